@@ -163,3 +163,25 @@ def test_refusals_translate_the_terms_of_the_prisoners_dilemma():
         zdlib.generous(DILEMMA, 2, 3)
     table = np.asarray(zdlib.extortion(DILEMMA, 2, 3, phi=8))
     np.testing.assert_allclose(table[..., 0].ravel(), [1, 1 / 8, 1, 1 / 4])
+
+
+@pytest.mark.parametrize("size", [2, 3, 5])
+def test_with_all_rungs_the_guard_mixes_neighbouring_heights(size, rng):
+    for _ in range(40):
+        game = crowded_game(size, rng)
+        for line in [line for line in whole_number_lines(game) if in_lambda(game, line)][:3]:
+            spread = rng.choice([1, 3]) * np.ptp(enforce(game, line).phi)
+            strategy = enforce(game, line, spread, all_rungs=True)
+            assert_is_zd(game, strategy)
+            for chances in np.asarray(strategy).reshape(-1, size):
+                used = strategy.phi[chances > 0]
+                assert not spread or not any(used.min() < h < used.max() for h in strategy.phi)
+
+
+def test_a_middle_rung_earns_what_the_cycle_predicts():
+    game = zdlib.example_game("honeypot")
+    strategy = enforce(game, (0, 1, 4), [0, 500, 1000], all_rungs=True)
+    value = zdlib.best_response(game, strategy).defender.min()
+    assert value == pytest.approx((99 * 1000 - 480) / (13 * 1000 + 24))
+    with pytest.raises(ValueError, match="300"):
+        enforce(*random_zd_game(301, np.random.default_rng(0)), all_rungs=True)

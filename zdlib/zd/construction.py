@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..model.arrays import Array, by_blocks, real_array
 from ..model.game import SecurityGame, name_targets, plane_of
 from ..model.inputs import by_name, labels_of
+from ..model.limits import require_table
 from ..model.lines import Gaps, Line, NoZDStrategy, gaps_of_line
 from ..model.strategies import MemorylessStrategy, Strategy
 from .existence import end_targets, why_not_this_line
@@ -56,7 +57,9 @@ class CollinearZDStrategy(MemorylessStrategy):
         return np.zeros(self.n_targets)
 
 
-def enforce(game: SecurityGame, line: ArrayLike, phi: ArrayLike | None = None) -> Strategy:
+def enforce(
+    game: SecurityGame, line: ArrayLike, phi: ArrayLike | None = None, *, all_rungs: bool = False
+) -> Strategy:
     """A strategy that forces ``alpha * u_d + beta * u_a + gamma = 0`` on any attacker. O(K).
 
     To *enforce* a line is to meet Definition 2 for it. A refusal says only that no strategy does
@@ -70,11 +73,15 @@ def enforce(game: SecurityGame, line: ArrayLike, phi: ArrayLike | None = None) -
         The phi of Definition 2, or just its spread, ``max(phi) - min(phi)``. A larger spread makes
         the defender move less often. The default is the smallest that works. Press and Dyson's
         phi is the reciprocal of the spread: their 1/26 is ``phi=26``.
+    all_rungs : bool
+        Guard the two targets whose phi are nearest to the one aimed for, instead of only the two
+        with the largest and the least. The line is the same, but the value can differ. This takes
+        O(K**3) numbers, and is refused beyond 300 targets.
 
     Returns
     -------
     Strategy
-        It plays two targets, and has the attributes ``.line`` and ``.phi``.
+        It has the attributes ``.line`` and ``.phi``.
 
     Raises
     ------
@@ -119,18 +126,26 @@ def enforce(game: SecurityGame, line: ArrayLike, phi: ArrayLike | None = None) -
     if spread == 0:
         return CollinearZDStrategy(np.full(game.n_targets, 1 / game.n_targets), gaps.line)
     if given.ndim == 0:
-        return ladder(gaps, ends, place_phi(gaps, ends, spread))
+        given = place_phi(gaps, ends, spread)
+    else:
+        _require_room(game, gaps, given)
+        ends = int(given.argmax()), int(given.argmin())
+    if not all_rungs:
+        return ladder(gaps, ends, given)
+    require_table(game.n_targets)
+    return ladder(gaps, (*ends, *(k for k in range(game.n_targets) if k not in ends)), given)
 
+
+def _require_room(game: SecurityGame, gaps: Gaps, phi: Array) -> None:
     down, up = _reach(gaps)(gaps.covered, gaps.uncovered)
-    slack = spread * _ROUNDING
-    unfit = (given - given.min() < down - slack) | (given.max() - given < up - slack)
+    slack = np.ptp(phi) * _ROUNDING
+    unfit = (phi - phi.min() < down - slack) | (phi.max() - phi < up - slack)
     if unfit.any():
         raise NoZDStrategy(
             f"This phi gives no probabilities after guarding "
             f"{name_targets(game, np.flatnonzero(unfit))}: phi plus the line's gap leaves the "
             "range of phi. Give only its spread, or leave it out."
         )
-    return ladder(gaps, (int(given.argmax()), int(given.argmin())), given)
 
 
 def equalizer(game: SecurityGame, attacker_value: float, phi: ArrayLike | None = None) -> Strategy:
