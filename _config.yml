@@ -26,6 +26,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx_exercise
     - sphinx_proof
+    - sphinx_reredirects
     - sphinx-mathjax-offline
   local_extensions:
     book_site: tools
@@ -33,6 +34,11 @@ sphinx:
   config:
     # An allow-list: without it the build would execute every notebook that it finds.
     include_patterns: ["chapters/*.ipynb", "chapters/*.md"]
+    # A page's address keeps working when its chapter gets a new number.
+    redirects:
+      chapters/13-your-own-game: 15-your-own-game.html
+      chapters/14-ties: 13-ties.html
+      chapters/15-ledger: 14-ledger.html
     autodoc_typehints: none
     napoleon_use_param: false
     napoleon_use_rtype: false

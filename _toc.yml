@@ -24,31 +24,45 @@ parts:
       - file: chapters/07-corollaries
       - file: chapters/08-optimal
       - file: chapters/09-algorithm
-  - caption: Experiments
+  - caption: The paper's experiments
     numbered: 1
     chapters:
       - file: chapters/10-complexity
       - file: chapters/11-iot
       - file: chapters/12-crowdsourcing
-      - file: chapters/13-your-own-game
   - caption: Beyond the paper
     numbered: 1
     chapters:
-      - file: chapters/14-ties
-      - file: chapters/15-ledger
+      - file: chapters/13-ties
+      - file: chapters/14-ledger
+      - file: chapters/15-your-own-game
       - file: chapters/16-learners
       - file: chapters/17-short-games
   - caption: Conclusion
     numbered: 1
     chapters:
       - file: chapters/18-conclusion
+  - caption: Appendices
+    chapters:
+      - file: chapters/appendix-lines
+      - file: chapters/appendix-lemma
+      - file: chapters/appendix-ideal
+      - file: chapters/appendix-optimal
+      - file: chapters/appendix-algorithm
+      - file: chapters/appendix-timing
+      - file: chapters/appendix-iot
+      - file: chapters/appendix-crowdsourcing
+      - file: chapters/appendix-guarantees
+      - file: chapters/appendix-short-games
   - caption: Reference
     chapters:
-      - file: chapters/glossary
+      - file: chapters/claims
       - file: chapters/differences
+      - file: chapters/glossary
       - file: chapters/notation
       - file: chapters/api
       - file: chapters/files
+      - file: chapters/command
       - file: chapters/teachers
       - file: chapters/contributing
       - file: chapters/bibliography

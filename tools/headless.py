@@ -45,9 +45,9 @@ def find_chromium() -> str | None:
 
 
 def pages_of(site: Path) -> list[str]:
-    """The site's pages, without the redirect at its root."""
+    """The site's pages, without those that only lead to another."""
     found = [*site.glob("chapters/*.html"), *site.glob("*.html")]
-    return sorted({path.relative_to(site).as_posix() for path in found} - {"index.html"})
+    return sorted(p.relative_to(site).as_posix() for p in found if b"<body" in p.read_bytes())
 
 
 @contextmanager

@@ -1,14 +1,15 @@
-"""Two conveniences for the book's notebooks."""
+"""Conveniences for the book's notebooks."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .model.game import SecurityGame
 
-__all__ = ["numbered", "table"]
+__all__ = ["as_in_the_book", "numbered", "table"]
 
 
 def numbered(*payoffs: ArrayLike) -> SecurityGame:
@@ -21,6 +22,30 @@ def numbered(*payoffs: ArrayLike) -> SecurityGame:
         raise ValueError(f"A game has 4 payoff lists, but got {len(payoffs)}.")
     names = [str(k + 1) for k in range(np.size(payoffs[0]))]
     return SecurityGame(payoffs[0], payoffs[1], payoffs[2], payoffs[3], names)
+
+
+def as_in_the_book(**parameters: tuple[object, object]) -> bool:
+    """Whether an experiment's parameters, each given as (present value, book's value), are as
+    in the book. If not, it says that the numbers in the text do not apply.
+
+    >>> as_in_the_book(S=(5, 8), R=(10, 10))
+    The text describes the book's values, S = 8.
+    Its numbers are not checked in this run. The propositions still are.
+    False
+    """
+    changed = [
+        f"{name} = {book}" for name, (ours, book) in parameters.items() if not _same(ours, book)
+    ]
+    if changed:
+        print(f"The text describes the book's values, {', '.join(changed)}.")
+        print("Its numbers are not checked in this run. The propositions still are.")
+    return not changed
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(_same(first[k], second[k]) for k in first)
+    return np.array_equal(first, second)
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,6 +18,7 @@ TITLES = {
     "definition} 2 of the paper": "Definition 2 of the paper",
     "algorithm} 1 of the paper": "Algorithm 1 of the paper",
     "proposition} Two targets": "Proposition (Two targets)",
+    "proposition} B.1 (Two targets)": "Proposition B.1 (Two targets)",
     "proof}": "Proof",
 }
 STATEMENTS = "".join(f":::{{prf:{opening}\n:nonumber:\n$$x$$\n:::\n\n" for opening in TITLES)

@@ -12,8 +12,16 @@ from site_checks import ROOT, browser, faults, headless, unavailable
 
 import zdlib
 
+from book_site import cards  # isort: skip  (site_checks puts it on the path)
+
 SITE = headless.SITE
 FRONT, EXPLORER = "chapters/index.html", "chapters/explorer.html"
+RELEASED_PAGES = """
+    index moving-targets play explorer committing-first 01-game 02-determinant 03-existence
+    04-stackelberg 05-comparison 06-ideal 07-corollaries 08-optimal 09-algorithm 10-complexity
+    11-iot 12-crowdsourcing 13-your-own-game 14-ties 15-ledger 16-learners 17-short-games
+    18-conclusion glossary differences notation api files teachers contributing bibliography
+"""
 
 expect.set_options(timeout=30_000)
 
@@ -50,8 +58,42 @@ def test_the_root_leads_to_the_front_page_with_chapters_numbered_in_one_run(tab)
         ".bd-docs-nav a.reference", "all => all.map(a => [a.getAttribute('href'), a.textContent])"
     )
     numbers = {href: int(title.split(".")[0]) for href, title in links if href[0].isdigit()}
-    assert list(numbers.values()) == list(range(1, len(list(SITE.glob("chapters/[0-9]*"))) + 1))
+    assert list(numbers.values()) == list(range(1, len(list(ROOT.glob("chapters/[0-9]*"))) + 1))
     assert all(int(href[:2]) == number for href, number in numbers.items())
+
+
+def test_every_released_address_still_leads_to_its_page(tab):
+    for name in RELEASED_PAGES.split():
+        assert (SITE / f"chapters/{name}.html").exists()
+    for old, title in [
+        ("13-your-own-game", "own game"),
+        ("14-ties", "Ties"),
+        ("15-ledger", "ledger"),
+    ]:
+        tab.page.goto(f"{tab.root}chapters/{old}.html#exercises", wait_until="commit")
+        expect(tab.page.locator("article h1")).to_contain_text(title)
+        assert tab.page.url.endswith("#exercises")
+
+
+@pytest.mark.parametrize("screen", headless.SCREENS)
+def test_the_first_screen_has_a_way_in_for_each_reader(tab, screen):
+    tab.page.set_viewport_size(headless.SCREENS[screen])
+    article = tab.open(FRONT).locator("article.bd-article")
+    for reader in ("To read", "To rerun", "To teach"):
+        expect(article.locator("li", has_text=reader)).to_be_in_viewport(ratio=1)
+
+
+def test_a_card_gives_its_answer_on_the_first_screen_and_its_claims_are_listed(tab):
+    def claims(page):
+        return page.locator("article .verdict li").all_inner_texts()
+
+    listed = claims(tab.open("chapters/claims.html"))
+    on_cards = []
+    for name in (page.stem for page in cards.pages_in_order(ROOT) if cards.cards_on(page)):
+        page = tab.open(f"chapters/{name}.html")
+        expect(page.locator(".verdict p", has_text="We find")).to_be_in_viewport(ratio=1)
+        on_cards += claims(page)
+    assert listed == on_cards != []
 
 
 def test_mathematics_renders_from_disk(root, browser):
@@ -137,7 +179,7 @@ def test_the_keyboard_moves_the_explorer(tab):
         page.keyboard.press(key)
     assert drawing.inner_html() != before and other.inner_html() == other_before
     # Intercept 0.5 and slope -1.5 now.
-    game = zdlib.SecurityGame([4, 1], [-5, -1], [-1, -5], [1, 6])
+    game = zdlib.SecurityGame([2, 5], [-3, -4], [-4, -1], [6, 1])
     reply = zdlib.best_response(game, zdlib.enforce(game, (1.5, 1, -0.5)))
     shown = re.findall(r"-?\d+\.\d+", status.inner_text().replace("−", "-"))
     assert list(map(float, shown)) == pytest.approx(

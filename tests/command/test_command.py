@@ -24,7 +24,7 @@ from zdlib.model import limits
 
 COMMAND = [sys.executable, "-m", "zdlib"]
 MEMORY_PAYS = SecurityGame([1, 1, 8], [-5, -6, -6], [-2, -10, -4], [1, 9, 2])
-REFERENCE = Path(__file__).parents[2] / "chapters" / "files.md"
+REFERENCE = [Path(__file__).parents[2] / "chapters" / name for name in ("command.md", "files.md")]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and a pseudo-terminal")
 
 
@@ -152,7 +152,7 @@ def test_the_zd_lines_are_searched_once(monkeypatch):
 
 
 def test_the_reference_page_matches_the_command(solve):
-    game, page = example_game("partners"), REFERENCE.read_text("utf-8")
+    game, page = example_game("partners"), "".join(page.read_text("utf-8") for page in REFERENCE)
     found = solve(game, "--json")
     keys = {*found, *found["zd"], *found["sse"], *found["strategy"], *found["risk"]}
     assert [key for key in keys if f"`{key}`" not in page] == []

@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: execution, theorem titles, buttons, styles and scripts."""
+"""The book's Sphinx extension: execution, cards, theorem titles, buttons, styles and scripts."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-from . import execution, pdf_link, theorems
+from . import cards, execution, pdf_link, theorems
 
 STATIC = Path(__file__).parent / "static"
 
@@ -41,6 +41,7 @@ def drop_thebe(
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
+    cards.register(app)
     theorems.register(app)
     app.connect("config-inited", configure)
     app.connect("builder-inited", pdf_link.remove_stale)

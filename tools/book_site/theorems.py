@@ -1,5 +1,7 @@
 """sphinx-proof's blocks, adjusted so that theorems can carry the paper's numbers."""
 
+import re
+
 from docutils import nodes
 from docutils.parsers.rst import directives
 from sphinx.application import Sphinx
@@ -9,10 +11,10 @@ from sphinx_proof.nodes import NODE_TYPES
 
 
 class Statement(ElementDirective):
-    """Shows "Theorem 3 of the paper" if the title starts with a digit, else "Theorem (Title)"."""
+    """Shows "Theorem 3 of the paper" if the title starts with a number, else "Theorem (Title)"."""
 
     def run(self) -> list[nodes.Node]:
-        if self.arguments and not self.arguments[0][0].isdigit():
+        if self.arguments and not re.match(r"([A-Z]\.)?\d", self.arguments[0]):
             self.arguments[0] = f"({self.arguments[0]})"
         # sphinx-proof's own labels start afresh on each page, and then clash across pages.
         number = self.env.new_serialno("statement") + 1

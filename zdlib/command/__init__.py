@@ -1,1 +1,1 @@
-"""The ``zdlib`` command: its arguments, solving a game, the three outputs. Chapter 13."""
+"""The ``zdlib`` command: its arguments, solving a game, the three outputs. Chapter 15."""

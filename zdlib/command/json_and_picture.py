@@ -85,7 +85,7 @@ def _draw_best_cases(ax: Any, report: Report) -> None:
                 ax.lines[-1].set_zorder(5)
     if "memory_one" in found:
         bound, colour = found["memory_one"].upper_bound, plots.COLOURS["sse"]
-        ax.axvline(bound, color=colour, linestyle="--", linewidth=1, label="proved ceiling")
+        ax.axvline(bound, color=colour, linestyle="--", linewidth=1, label="upper bound")
 
 
 def _draw_safe_plan(ax: Any, report: Report) -> None:

@@ -69,10 +69,10 @@ def _best_cases(report: Report) -> Iterator[tuple[str, str]]:
         if is_exact := best.is_exact:
             yield "SSE", f"Earns {lower}, proved optimal."
         else:
-            yield "SSE", f"Not known exactly: between {lower} (found) and {upper} (proved ceiling)."
+            yield "SSE", f"Not known exactly: between {lower} (found) and {upper} (upper bound)."
     if report.left_out:
         listed = " and ".join(report.left_out)
-        needless = " The ceiling is met, so nothing is lost." * is_exact
+        needless = " The upper bound is met, so nothing is lost." * is_exact
         yield "Left out", f"{listed[0].upper()}{listed[1:]}.{needless}"
     if report.too_wide:
         yield "Scale", report.too_wide

@@ -1,1 +1,1 @@
-"""Guarantees against attackers who are only nearly optimal; the ledger. Chapters 14 and 15."""
+"""Guarantees against attackers who are only nearly optimal; the ledger. Chapters 13 and 14."""

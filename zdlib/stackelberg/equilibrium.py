@@ -37,9 +37,9 @@ def sse(
     seed: int = 0,
     progress: Callable[[float], None] | None = None,
 ) -> Solution:
-    """The best memory-one commitment found, and a proved ceiling on all commitments.
+    """The best memory-one commitment found, and a proved upper bound on all commitments.
 
-    If the one-shot equilibrium meets the ceiling it is the SSE, and is returned at once. Otherwise
+    If the one-shot equilibrium meets the bound it is the SSE, and is returned at once. Otherwise
     ZD strategies are tried (up to K = 1,000), then a local search over memory-one strategies (up
     to K = 30). The result is the SSE only if ``.is_exact``; if not, the SSE's value lies between
     ``.value`` and ``.upper_bound``.
@@ -49,7 +49,7 @@ def sse(
     game : SecurityGame
     time_limit : float, optional
         Seconds to search: 10 by default, or no limit if `attempts` is given. The floor and the
-        ceiling, O(K log K), are always computed. Without `attempts` the search also ends once 120
+        bound, O(K log K), are always computed. Without `attempts` the search also ends once 120
         attempts in a row have gained next to nothing; a limit over 10 raises that in proportion.
     attempts : int, optional
         A fixed number of local searches, for a result that does not depend on the machine's speed.
