@@ -23,7 +23,7 @@ from threadpoolctl import threadpool_limits
 import zdlib
 from zdlib import SecurityGame, printed
 from zdlib.experiments import random_iot_game
-from zdlib.model.game import plane_of
+from zdlib.one_shot.scale import plane_of
 from zdlib.printed_sse import lemma_1
 from zdlib.safety.safe import best_slope
 from zdlib.samples import random_game, random_strategy, random_zd_game

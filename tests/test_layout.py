@@ -11,7 +11,8 @@ MODULES = {
     for path in (ROOT / "zdlib").rglob("*.py")
 }
 # Each imports only from those before it. The command draws with the public `plots`.
-LAYERS = ["model", "play", "zd", "stackelberg", "safety", "files", "public", "command", "entry"]
+FOLDERS = ["model", "one_shot", "play", "zd", "stackelberg", "safety", "files"]
+LAYERS = [*FOLDERS, "public", "command", "entry"]
 
 
 def imports_of(module):

@@ -9,9 +9,8 @@ from . import strategies as strategies
 from .files.games import example_game, read_game
 from .files.strategies import read_strategy, write_strategy
 from .model.game import SecurityGame
-from .model.lines import NoZDStrategy
-from .model.one_shot import one_shot_sse
 from .model.solution import Solution
+from .one_shot.equilibrium import one_shot_sse
 from .play.best_response import best_response
 from .play.markov import long_run_utilities
 from .play.simulation import simulate
@@ -21,6 +20,7 @@ from .stackelberg.equilibrium import sse
 from .zd.construction import enforce, equalizer, extortion, generous
 from .zd.existence import has_zd
 from .zd.ideal import ideal_zd
+from .zd.lines import NoZDStrategy
 from .zd.optimal import optimal_zd
 
 __all__ = [

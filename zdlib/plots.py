@@ -9,10 +9,11 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import ArrayLike
 
 from .model.arrays import outcome_table, real_array
-from .model.game import SecurityGame, plane_of
+from .model.game import SecurityGame, unchecked_plane
 from .model.limits import TOLERANCE, TooLarge
-from .model.lines import gaps_of_line
 from .model.plane import hull_vertices
+from .one_shot.scale import plane_of
+from .zd.lines import gaps_of_line
 
 __all__ = ["COLOURS", "draw_line", "ladder", "mark", "payoff_plane", "use_style"]
 
@@ -68,7 +69,7 @@ def payoff_plane(
             f"labels has length {len(labels)}, but there are {game.n_targets} targets."
         )
     ax = ax or plt.subplots()[1]
-    plane, grey = plane_of(game, any_scale=True), COLOURS["neutral"]
+    plane, grey = unchecked_plane(game), COLOURS["neutral"]
     covered, uncovered = (plane.in_game_units(points) for points in plane[:2])
     corners = plane.in_game_units(plane.points[hull_vertices(plane.points)])
     ax.fill(*corners.T, color=grey, alpha=0.08, linewidth=0)

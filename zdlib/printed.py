@@ -14,10 +14,11 @@ import numpy as np
 
 from .exact import fractions, gaps, vector
 from .model.arrays import Array, outcome_table
-from .model.game import SecurityGame, plane_of, require_game
+from .model.game import SecurityGame, require_game
 from .model.limits import TOLERANCE, require_table
-from .model.lines import Line, gaps_of_unit_line
-from .model.plane import hull_vertices
+from .model.plane import Line, hull_vertices
+from .one_shot.scale import plane_of
+from .zd.lines import gaps_of_unit_line
 
 __all__ = [
     "algorithm_1", "feasible_phi", "program_11", "program_12", "satisfies_9", "step_1", "step_2",

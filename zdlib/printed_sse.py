@@ -8,9 +8,10 @@ import numpy as np
 from pyscipopt import Model, quicksum
 
 from .model.arrays import Array
-from .model.game import SecurityGame, plane_of
+from .model.game import SecurityGame
 from .model.limits import Clock, TooLarge
 from .model.plane import Plane
+from .one_shot.scale import plane_of
 from .play.bellman import tidy
 from .play.best_response import best_response
 from .stackelberg.local_search import Plan, optimised

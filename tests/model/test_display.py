@@ -4,8 +4,7 @@ from bs4 import BeautifulSoup
 
 import zdlib
 from zdlib import SecurityGame
-from zdlib.model.display import figures, printable
-from zdlib.model.lines import line_text
+from zdlib.model.display import figures, line_text, printable
 
 
 def page(thing):

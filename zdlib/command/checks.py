@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..model.game import PAYOFF_COLUMNS, SecurityGame, name_targets, why_too_wide
-from ..model.limits import TOLERANCE
+from ..model.game import PAYOFF_COLUMNS, SecurityGame, name_targets
+from ..model.limits import SPECK, TOLERANCE
+from ..one_shot.scale import scale_of
 
 
 def likely_slips(game: SecurityGame) -> list[str]:
@@ -33,11 +34,11 @@ def likely_slips(game: SecurityGame) -> list[str]:
 
 def _specks(game: SecurityGame) -> list[str]:
     """A payoff that the tolerance takes for 0, in a game that is not refused for its scale."""
-    if why_too_wide(game):
+    if scale_of(game).why_too_wide:
         return []
     for column, payoffs in enumerate(game.payoffs):
         spread, sizes = np.ptp(game.payoffs[column // 2 * 2 :][:2]), np.abs(payoffs)
-        if len(tiny := np.flatnonzero((sizes > 1e-14 * spread) & (sizes <= TOLERANCE * spread))):
+        if len(tiny := np.flatnonzero((sizes > SPECK * spread) & (sizes <= TOLERANCE * spread))):
             return [
                 f"{PAYOFF_COLUMNS[column]} of {name_targets(game, tiny[:1])} is "
                 f"{payoffs[tiny[0]]:g}, under a billionth of that player's range, so it may be "

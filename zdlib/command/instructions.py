@@ -6,19 +6,11 @@ import numpy as np
 
 from ..model.arrays import Array
 from ..model.display import figures, short_name
-from ..model.limits import TOLERANCE
+from ..model.limits import SPECK, TOLERANCE
 from ..model.strategies import Strategy
 from ..safety.guarantees import guarantee
 from ..safety.ledger import Ledger
-from .rounding import (
-    SPECK,
-    CoverPlan,
-    best_rounded_cover,
-    decimal_of,
-    earned,
-    figure_below,
-    rounded,
-)
+from .rounding import CoverPlan, best_rounded_cover, decimal_of, earned, figure_below, rounded
 from .solving import Report
 
 _MAX_LISTED = 8

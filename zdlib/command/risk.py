@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..model.game import SecurityGame, ordinary_range, plane_of
+from ..model.game import SecurityGame
 from ..model.limits import TooLarge
-from ..model.scale import ScaleTooWide
 from ..model.solution import Solution
 from ..model.strategies import Strategy
+from ..one_shot.scale import ScaleTooWide, plane_of, scale_of
 from ..safety.guarantees import guarantee
 from ..safety.ledger import Ledger
 from ..safety.safe import safe_strategy
@@ -49,6 +49,6 @@ def assess(game: SecurityGame, best_case: Strategy, asked: Slack | None, guards:
     except (TooLarge, ScaleTooWide):
         exposed = None
     plain, best = (safe_strategy(game, slack, memory, guards=guards) for memory in (False, True))
-    gain = (best.value - plain.value) / ordinary_range(game, 0)
+    gain = (best.value - plain.value) / scale_of(game).ordinary_range(0)
     safe = best if isinstance(best.strategy, Ledger) and gain > CLEARLY_MORE else plain
     return Risk(slack, asked is not None, exposed, plain, best, safe)

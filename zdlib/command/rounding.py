@@ -12,15 +12,14 @@ import numpy as np
 
 from ..model.arrays import Array
 from ..model.display import figures
-from ..model.game import SecurityGame, ordinary_range, plane_of
+from ..model.game import SecurityGame
 from ..model.guards import GuardPlan, plan_from
-from ..model.limits import TOLERANCE
+from ..model.limits import SPECK, TOLERANCE
 from ..model.strategies import MemorylessStrategy, Strategy, TableStrategy
+from ..one_shot.scale import plane_of, scale_of
 from ..play.best_response import verify
 from ..safety.ledger import Ledger, least_gift_credit
 from ..zd.construction import ZDStrategy
-
-SPECK = 1e-14  # a chance that is only rounding
 
 CoverPlan = MemorylessStrategy | GuardPlan
 
@@ -110,7 +109,7 @@ def earned(game: SecurityGame, strategy: Strategy) -> float:
     if not isinstance(strategy, CoverPlan):
         return float(plane_of(game).in_game_units(verify(plane_of(game), strategy).point)[0])
     (dc, du, ac, au), cover = game.payoffs, strategy.cover
-    tie = TOLERANCE * ordinary_range(game, 1)
+    tie = TOLERANCE * scale_of(game).ordinary_range(1)
     targets, bare = np.flatnonzero(cover).tolist(), np.flatnonzero(cover == 0)
     if len(bare):
         bare = bare[au[bare] >= au[bare].max() - tie]

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..model.display import figures
-from ..model.game import SecurityGame, ordinary_range, plane_of, why_too_wide
+from ..model.game import SecurityGame
 from ..model.limits import TOLERANCE, Clock, TooLarge
-from ..model.one_shot import one_shot_sse
-from ..model.scale import WAY_OUT, ScaleTooWide
 from ..model.solution import Solution
+from ..one_shot.equilibrium import one_shot_sse
+from ..one_shot.scale import WAY_OUT, ScaleTooWide, plane_of, scale_of
 from ..stackelberg.equilibrium import MAX_SEARCH_TARGETS, search_sse
 from ..zd.existence import has_zd, why_no_line
 from ..zd.optimal import DEFAULT_TOLERANCE, search_zd
@@ -42,7 +42,7 @@ class Report:
 
     @cached_property
     def spread(self) -> float:
-        return ordinary_range(self.game, 0)
+        return scale_of(self.game).ordinary_range(0)
 
     @cached_property
     def shown(self) -> dict[float, str]:
@@ -75,16 +75,16 @@ def solve(
     slack: Slack | None = None,
     guards: int = 1,
 ) -> Report:
-    if slack is not None and (why := why_too_wide(game)):
+    if slack is not None and (why := scale_of(game).why_too_wide):
         raise ScaleTooWide(f"--slack cannot be used in this game. {_for_the_command(why)}")
     if guards > 1:
-        report = _one_shot_alone(game, guards, why_too_wide(game))
+        report = _one_shot_alone(game, guards, scale_of(game).why_too_wide)
     else:
         try:
             report = _search(game, time_limit, attempts, progress)
         except ScaleTooWide as refusal:
             report = _one_shot_alone(game, guards, str(refusal))
-    if why_too_wide(game) or (slack is None and game.n_targets > MAX_RISK_TARGETS):
+    if scale_of(game).why_too_wide or (slack is None and game.n_targets > MAX_RISK_TARGETS):
         return report
     return replace(report, risk=assess(game, report.chosen.strategy, slack, guards))
 
@@ -97,7 +97,7 @@ def _one_shot_alone(game: SecurityGame, guards: int, too_wide: str | None) -> Re
         left_out.append("ZD and memory-one strategies (the payoffs' scale is too wide)")
         best_payoff = float(max(payoffs.max() for payoffs in game.payoffs[:2]))
         solutions["memory_one"] = replace(solutions["one_shot"], upper_bound=best_payoff)
-    if why_too_wide(game):
+    if scale_of(game).why_too_wide:
         left_out.append("guarantees against an imperfect attacker")
     return Report(game, None, solutions, left_out, guards, too_wide and _for_the_command(too_wide))
 

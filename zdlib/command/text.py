@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.display import printable
-from ..model.game import plane_of
+from ..model.display import line_text, printable
 from ..model.limits import TOLERANCE
-from ..model.lines import line_text
+from ..one_shot.scale import plane_of
 from .checks import likely_slips
 from .instructions import instructions
 from .risk import Risk

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..model.arrays import Array, real_array
 from ..model.guards import GuardPlan, plan_from
 from ..model.limits import TooLarge
-from ..model.lines import Line
+from ..model.plane import Line
 from ..model.strategies import (
     MemorylessStrategy,
     PureStrategy,

@@ -1,1 +1,1 @@
-"""Games, the payoff plane, lines, strategies and the one-shot bounds. Chapters 1 and 4."""
+"""Games, the payoff plane, every kind of strategy, and solutions. It solves nothing. Chapter 1."""

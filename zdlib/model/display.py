@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from .plane import Line
+
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
 
@@ -43,6 +45,16 @@ def figures(*values: float, spread: float = 0) -> list[str]:
         if len(set(shown := [f"{value:.{digits}g}" for value in values])) >= distinct:
             break
     return shown
+
+
+def line_text(line: Line) -> str:
+    """The line solved for the attacker's payoff, or for the defender's if it is upright."""
+    alpha, beta, gamma = line
+    offset = -gamma / (beta or alpha) if abs(gamma) > 1e-12 else 0.0
+    if alpha == 0 or beta == 0:
+        return f"{'attacker' if beta else 'defender'} = {figures(offset)[0]}"
+    tail = f" {'-' if offset < 0 else '+'} {figures(abs(offset))[0]}" if offset else ""
+    return f"attacker = {-alpha / beta:.4g} * defender{tail}"
 
 
 def html_table(head: Sequence[str], rows: Iterable[Sequence[str]], align: str, note: str) -> str:

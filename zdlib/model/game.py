@@ -10,17 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, outcome_table, real_array
-from .covers import best_cover
 from .display import figures, html_table, short_name
 from .inputs import beyond_floats, columns_of_matrices, how_to_pass_game, matched_columns
-from .limits import TOLERANCE, require_states
+from .limits import require_states
 from .plane import Plane, unit_plane
-from .precise_cover import PreciseCover, precise_cover
-from .scale import MAX_RATIO, SAFE_RATIO, WAY_OUT, Giant, ScaleTooWide, find_giant
 
 PAYOFF_COLUMNS = "defender_covered", "defender_uncovered", "attacker_covered", "attacker_uncovered"
 _ROWS_SHOWN = 12
-_FEW_TARGETS = 1000  # up to here, many-digit arithmetic takes a fraction of a second
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -106,21 +102,6 @@ class SecurityGame:
         return cls(dc, du, ac, au, names)
 
     @cached_property
-    def _giants(self) -> list[Giant | None]:
-        return _find_giants(self, SAFE_RATIO, share=0 if self.n_targets <= _FEW_TARGETS else 0.25)
-
-    @cached_property
-    def _why_too_wide(self) -> str | None:
-        found = [g if g and g.is_certain else None for g in _find_giants(self, MAX_RATIO)]
-        # Short of that, the tolerance is let stand unless it is seen to mislead.
-        if not any(found) and self.n_targets <= _FEW_TARGETS and has_giants(self):
-            rough = self._plane.in_game_units(best_cover(self._plane)[1])[0]
-            allowed = 1e-6 * ordinary_range(self, 0) + 1e-14 * self._plane.scale[0]
-            if abs(rough - precise_equilibrium(self, 1).optimum) > allowed:
-                found = self._giants
-        return _blame(self, found)
-
-    @cached_property
     def names(self) -> tuple[str, ...]:
         """The targets' names."""
         return tuple(map(str, range(self.n_targets)))
@@ -156,11 +137,8 @@ class SecurityGame:
         size = self.n_targets
         shown = np.array([payoffs[:_ROWS_SHOWN] for payoffs in self.payoffs])
         defender, attacker = (
-            np.reshape(
-                figures(*pair.ravel(), spread=min(np.ptp(pair), ordinary_range(self, player))),
-                (2, -1),
-            )
-            for player, pair in enumerate(np.split(shown, 2))
+            np.reshape(figures(*pair.ravel(), spread=_usual_spread(pair)), (2, -1))
+            for pair in np.split(shown, 2)
         )
         rows = zip(map(short_name, self.names), *defender, *attacker)
         header = ["target", *(column.replace("_", " ") for column in PAYOFF_COLUMNS)]
@@ -183,63 +161,14 @@ def require_game(game: Any) -> SecurityGame:
     return game
 
 
-def plane_of(game: SecurityGame, *, any_scale: bool = False) -> Plane:
-    """The game's unit plane. Unless `any_scale`, refuse one in which the tolerance misleads."""
-    require_game(game)
-    if not any_scale and game._why_too_wide:
-        raise ScaleTooWide(game._why_too_wide)
-    return game._plane
+def unchecked_plane(game: SecurityGame) -> Plane:
+    """The game's unit plane, for work that judges no ties. Other work asks `plane_of`."""
+    return require_game(game)._plane
 
 
 def given_payoffs(game: SecurityGame) -> Array:
     """The (4, K) payoffs: Fractions where a float would not be exact, and otherwise floats."""
     return np.array(game.payoffs if require_game(game)._exact is None else game._exact)
-
-
-def why_too_wide(game: SecurityGame) -> str | None:
-    """The message with which `plane_of` refuses the game, if it does."""
-    return require_game(game)._why_too_wide
-
-
-def has_giants(game: SecurityGame) -> bool:
-    """Whether the payoffs' sizes differ enough for many-digit arithmetic to be worth its time."""
-    return any(game._giants)
-
-
-def ordinary_range(game: SecurityGame, player: int) -> float:
-    """The range of the defender's (0) or the attacker's (1) payoffs, without the giants."""
-    giant = game._giants[player] and _find_giants(game, SAFE_RATIO)[player]
-    return giant.rest if giant else float(game._plane.scale[player])
-
-
-def precise_equilibrium(game: SecurityGame, guards: int) -> PreciseCover:
-    return precise_cover(given_payoffs(game), guards, ordinary_range(game, 1))
-
-
-def require_true_ties(game: SecurityGame, differences: ArrayLike) -> None:
-    """Refuse an answer that takes real unit-plane `differences` for ties because of a giant."""
-    sizes = np.abs(differences)
-    is_certain = any(giant.is_certain or giant.is_varied for giant in game._giants if giant)
-    if is_certain and ((sizes > 1e-13) & (sizes <= TOLERANCE)).any():
-        raise ScaleTooWide(_blame(game, game._giants))
-
-
-def _blame(game: SecurityGame, giants: list[Giant | None]) -> str | None:
-    for player, giant in enumerate(giants):
-        if giant:
-            side, target = divmod(giant.position, game.n_targets)
-            column = 2 * player + side
-            return (
-                f"The scale of the payoffs defeats this computation: {PAYOFF_COLUMNS[column]} of "
-                f"{name_targets(game, [target])} is {game.payoffs[column][target]:g}. Ties are "
-                "judged to a billionth of that player's range, which blurs its smaller payoffs. "
-                + WAY_OUT
-            )
-    return None
-
-
-def _find_giants(game: SecurityGame, ratio: float, share: float = 0.25) -> list[Giant | None]:
-    return [find_giant(np.concatenate(game.payoffs[k : k + 2]), ratio, share) for k in (0, 2)]
 
 
 def name_targets(game: SecurityGame, targets: Iterable[int]) -> str:
@@ -251,6 +180,13 @@ def name_targets(game: SecurityGame, targets: Iterable[int]) -> str:
     if len(names) == 1:
         return f"target {names[0]}"
     return f"targets {', '.join(names[:-1])} and {names[-1]}"
+
+
+def _usual_spread(payoffs: Array) -> float:
+    """Their range, but never so wide that one giant payoff would make the others print as 0."""
+    sizes = np.abs(payoffs)
+    real = sizes[sizes > 1e-15 * min(sizes.max(), 1e3)]
+    return min(float(np.ptp(payoffs)), 1e6 * real.min(initial=np.inf))
 
 
 def _checked_names(names: Sequence[str], n_targets: int) -> tuple[str, ...]:

@@ -1,10 +1,19 @@
-"""The one tolerance, and the limits on sizes and on time."""
+"""The tolerances that modules share, and the limits on sizes and on time."""
 
 import math
 from time import monotonic
 
 #: Ties and collinearity are judged to this share of each player's own payoff range.
 TOLERANCE = 1e-9
+
+#: A result of several floating-point steps may be off by this share.
+ROUNDING = 1e-13
+
+#: A single chance, or a payoff's share of the range, that is this small is mere rounding.
+SPECK = 1e-14
+
+#: Play has "settled" once its expected average is this close, as a share of the payoff range.
+SETTLED_WITHIN = 0.01
 
 #: Most targets for which a strategy is written out as a K x K x K table (216 MB).
 MAX_TABLE_TARGETS = 300

@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array
-from .display import figures, html_table
+from .display import figures, html_table, line_text
 from .guards import GuardPlan
-from .limits import TOLERANCE
-from .lines import Line, line_text
-from .plane import Plane
+from .limits import ROUNDING, TOLERANCE
+from .plane import Line, Plane
 from .strategies import MemorylessStrategy, Strategy
 
 
@@ -53,7 +52,7 @@ class Solution:
     def _repr_html_(self) -> str:
         numbers = np.array([self.value, self.upper_bound, self.attacker_value])
         if self.is_exact:
-            numbers[np.abs(numbers) < 1e-13 * np.abs(numbers).max()] = 0  # a speck of rounding
+            numbers[np.abs(numbers) < ROUNDING * np.abs(numbers).max()] = 0  # a speck of rounding
         (value, bound), (attacker,) = figures(*numbers[:2]), figures(numbers[2])
         status = "yes, proved" if self.is_exact else f"not proved: the best is {value} to {bound}"
         rows = [("defender earns", value), ("attacker earns", attacker)]

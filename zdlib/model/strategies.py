@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .arrays import Array, real_array
 from .inputs import how_to_pass_strategy
-from .limits import TOLERANCE, require_table
+from .limits import SPECK, TOLERANCE, require_table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -161,7 +161,7 @@ def without_rounding(rows: Array, total: int = 1) -> Array:
     with np.errstate(over="ignore"):
         is_single = (rows.astype(np.float32) == rows).all(axis=-1, keepdims=True)
     least, error = rows.min(axis=-1, keepdims=True), rows.sum(axis=-1, keepdims=True) / total - 1
-    rounding = np.where(is_single, 4 * np.finfo(np.float32).eps, 1e-14)
+    rounding = np.where(is_single, 4 * np.finfo(np.float32).eps, SPECK)
     is_near = (least >= -rounding) & (np.abs(error) <= np.maximum(rounding, TOLERANCE))
     if not (mend := is_near & ((least < 0) | (np.abs(error) > TOLERANCE))).any():
         return rows

@@ -8,19 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array, outcome_table
-from ..model.game import SecurityGame, plane_of, require_true_ties
-from ..model.limits import MAX_PRECISE_STATES, TOLERANCE, require_states, require_table
+from ..model.game import SecurityGame
+from ..model.limits import (
+    MAX_PRECISE_STATES,
+    SETTLED_WITHIN,
+    TOLERANCE,
+    require_states,
+    require_table,
+)
 from ..model.plane import Plane
 from ..model.solution import Candidate
 from ..model.strategies import PureStrategy, Strategy, as_rows
+from ..one_shot.scale import plane_of, scale_of
 from .markov import Averages, averages, require_precise, to_decimal
 
 # Ties go to the defender by giving the attacker a small share of the defender's payoff. We use the
 # largest of these shares that costs the attacker no more than the tolerance; the last never does.
 _SHARES = (1e-3, 1e-6, TOLERANCE)
-
-#: Play has "settled" once its expected average is this close, as a share of the payoff range.
-SETTLED_WITHIN = 0.01
 
 
 class BestResponse(NamedTuple):
@@ -68,7 +72,7 @@ def best_response(game: SecurityGame, defender: ArrayLike) -> BestResponse:
     plane = plane_of(game)
     require_table(game.n_targets)
     reply = reply_to(as_rows(defender, game.n_targets, "defender"), plane.covered, plane.uncovered)
-    require_true_ties(game, reply.tie_cost)
+    scale_of(game).require_true_ties(reply.tie_cost)
     payoffs = plane.in_game_units(reply.gain)
     return BestResponse(payoffs[..., 0], payoffs[..., 1], PureStrategy(reply.targets))
 

@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array
-from ..model.game import SecurityGame, plane_of, require_true_ties
+from ..model.game import SecurityGame
 from ..model.limits import TOLERANCE, require_table
 from ..model.plane import Plane, best_mixture, hull_vertices, points_under
 from ..model.strategies import Strategy, as_strategy
+from ..one_shot.scale import plane_of, scale_of
 from ..play.best_response import reply_to
 from .ledger import DEBT, GIFT, PAYMENT, Ledger
 
@@ -59,7 +60,7 @@ def guarantee(game: SecurityGame, defender: ArrayLike, slack: float) -> float:
     plane = plane_of(game)
     strategy = as_strategy(defender, game.n_targets, "defender", any_guards=True)
     worst = worst_case(plane, strategy, unit_slack(plane, slack))
-    require_true_ties(game, worst.tie_cost)
+    scale_of(game).require_true_ties(worst.tie_cost)
     return float(plane.in_game_units(worst.point)[0])
 
 

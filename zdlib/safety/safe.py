@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 
 from ..model.arrays import Array
-from ..model.game import SecurityGame, plane_of
+from ..model.game import SecurityGame
 from ..model.guards import plan_from, require_guards
 from ..model.limits import TOLERANCE
 from ..model.plane import Plane, best_mixture, hull_vertices, points_under
 from ..model.solution import Candidate, Solution
 from ..model.strategies import Strategy
+from ..one_shot.scale import plane_of
 from .guarantees import unit_slack, worst_case
 from .ledger import DEBT, PAYMENT, Ledger, least_gift_credit
-from .maximin import maximin_cover
-from .offers import best_offering_cover, offers_with_memory, offers_without_memory
-from .slopes import Slopes, search_slopes
+from .safe_cover import best_offering_cover, maximin_cover, offers_without_memory
+from .slopes import Slopes, offers_with_memory, search_slopes
 
 #: The share of the defender's range that a ledger gives up so that debts can be repaid.
 MARGIN = 5e-4

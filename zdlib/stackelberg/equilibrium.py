@@ -6,13 +6,13 @@ from itertools import count
 import numpy as np
 
 from ..model.arrays import require_count
-from ..model.covers import best_cover
 from ..model.game import SecurityGame
 from ..model.limits import TOLERANCE, Clock
-from ..model.one_shot import ceiling
 from ..model.plane import Plane
 from ..model.solution import Candidate, Solution
 from ..model.strategies import MemorylessStrategy, TableStrategy
+from ..one_shot.best_cover import best_cover
+from ..one_shot.equilibrium import ceiling
 from ..play.best_response import verify
 from ..zd.bounds import zd_cones
 from ..zd.existence import plane_for_lines

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arrays import Array
-from ..model.covers import minimax
 from ..model.limits import TOLERANCE, TooLarge
-from ..model.lines import gaps_of_unit_line, lines_through, snapped
 from ..model.plane import Plane, best_mixture, clip, hull_vertices
+from ..one_shot.best_cover import minimax
 from .existence import KEY_TARGETS, end_targets, enforceable, key_lines, key_targets, plausible
+from .lines import gaps_of_unit_line, lines_through, snapped
 
 _MAX_GAPS = 30_000_000
 _ATTACKER_MIXES = np.linspace(0, 1, 41)[1:-1]

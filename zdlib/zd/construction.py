@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array, by_blocks, real_array
-from ..model.game import SecurityGame, name_targets, plane_of
+from ..model.game import SecurityGame, name_targets
 from ..model.inputs import by_name, labels_of
-from ..model.limits import require_table
-from ..model.lines import Gaps, Line, NoZDStrategy, gaps_of_line
+from ..model.limits import ROUNDING, require_table
+from ..model.plane import Line
 from ..model.strategies import MemorylessStrategy, Strategy
+from ..one_shot.scale import plane_of
 from .existence import end_targets, why_not_this_line
-
-_ROUNDING = 1e-13  # of the spread of phi
+from .lines import Gaps, NoZDStrategy, gaps_of_line
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -113,9 +113,9 @@ def enforce(
             f"phi must be one number or {game.n_targets}, but has shape {given.shape}."
         )
     spread = float(np.ptp(given) if given.ndim else given)
-    if spread < least * (1 - _ROUNDING):
+    if spread < least * (1 - ROUNDING):
         # Press and Dyson multiply the gap by their phi; Definition 2 divides by the spread.
-        is_reciprocal = given.ndim == 0 and 0 < spread * least * (1 - _ROUNDING) <= 1
+        is_reciprocal = given.ndim == 0 and 0 < spread * least * (1 - ROUNDING) <= 1
         hint = f" Press and Dyson's phi is 1 over ours: for theirs, pass phi={1 / (spread or 1):g}."
         raise NoZDStrategy(
             f"phi is too small to give probabilities: its spread is {spread:g}, and this line "
@@ -138,7 +138,7 @@ def enforce(
 
 def _require_room(game: SecurityGame, gaps: Gaps, phi: Array) -> None:
     down, up = _reach(gaps)(gaps.covered, gaps.uncovered)
-    slack = np.ptp(phi) * _ROUNDING
+    slack = np.ptp(phi) * ROUNDING
     unfit = (phi - phi.min() < down - slack) | (phi.max() - phi < up - slack)
     if unfit.any():
         raise NoZDStrategy(
@@ -249,6 +249,6 @@ def _between(offsets: Array, gap: float) -> tuple[float, float]:
     upper, lower = offsets.tolist()
     # Each chance comes from its own difference, so that a tiny one keeps its digits.
     up, down = gap - lower, upper - gap
-    if min(up, down) <= _ROUNDING * abs(gap):
+    if min(up, down) <= ROUNDING * abs(gap):
         return (1.0, 0.0) if up > down else (0.0, 1.0)
     return up / (up + down), down / (up + down)

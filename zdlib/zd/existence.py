@@ -12,9 +12,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model.arrays import Array, by_blocks
-from ..model.game import SecurityGame, has_giants, name_targets, plane_of, require_true_ties
-from ..model.lines import Gaps, distinct, gaps_of_unit_line, lines_through, snapped
+from ..model.game import SecurityGame, name_targets
 from ..model.plane import Plane
+from ..one_shot.scale import plane_of, scale_of
+from .lines import Gaps, distinct, gaps_of_unit_line, lines_through, snapped
 
 # Two uncovered points may be off the line, and three on it pin it down accurately.
 KEY_TARGETS = 5
@@ -38,9 +39,9 @@ def has_zd(game: SecurityGame) -> bool:
 def plane_for_lines(game: SecurityGame) -> Plane:
     """`plane_of`, refusing also a game in which a giant payoff makes points look collinear."""
     plane = plane_of(game)
-    if has_giants(game):
+    if scale_of(game).has_giants:
         for line, _, _ in enforceable(plane, key_lines(plane, key_targets(plane))):
-            require_true_ties(game, plane.points @ line[:2] + line[2])
+            scale_of(game).require_true_ties(plane.points @ line[:2] + line[2])
     return plane
 
 

@@ -10,14 +10,14 @@ import numpy as np
 from scipy.optimize import Bounds
 
 from ..model.arrays import Array, outcome_table
-from ..model.limits import Clock
-from ..model.lines import gaps_of_unit_line
+from ..model.limits import ROUNDING, SPECK, Clock
 from ..model.plane import Plane
 from ..model.solution import Candidate
 from ..play.bellman import bellman, maximise_last, tidy
 from ..play.best_response import verify
 from .bounds import Cone
 from .construction import ZDStrategy, ladder, least_spread, place_phi, support_gaps
+from .lines import gaps_of_unit_line
 
 
 def on_falling_lines(
@@ -134,10 +134,10 @@ def _repair(
     moves = tidy(moves)
     for (a, b), gap in np.ndenumerate(support_gaps(gaps, support)):
         mean, required = moves[a, b] @ rungs, rungs[a] + gap
-        if abs(required - mean) > 1e-14 * spread:
+        if abs(required - mean) > SPECK * spread:
             end = 0 if required > mean else 1
             share = 1.0 if rungs[end] == mean else (required - mean) / (rungs[end] - mean)
-            share = 1.0 if share > 1 - 1e-13 else share
+            share = 1.0 if share > 1 - ROUNDING else share
             moves[a, b] *= 1 - share
             moves[a, b, end] += share
     return ZDStrategy(phi, gaps.line, gaps.covered, gaps.uncovered, tuple(support), moves)

@@ -5,18 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from ..model.covers import best_cover
 from ..model.game import SecurityGame
 from ..model.limits import TOLERANCE, Clock
-from ..model.lines import Gaps, NoZDStrategy, gaps_of_unit_line
-from ..model.one_shot import ceiling
 from ..model.plane import Plane, best_mixture
 from ..model.solution import Candidate, Solution
+from ..one_shot.best_cover import best_cover
+from ..one_shot.equilibrium import ceiling
 from ..play.best_response import verify
 from .bounds import Cone, zd_cones
 from .construction import CollinearZDStrategy, ladder, least_spread, place_phi
 from .existence import plane_for_lines, why_no_line
 from .falling_lines import on_falling_lines
+from .lines import Gaps, NoZDStrategy, gaps_of_unit_line
 
 DEFAULT_TOLERANCE = 1e-3
 _LEAST_TOLERANCE = 1e-6  # closer than this takes chances that floating point cannot keep on a line

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from .covers import best_cover, minimax
-from .game import SecurityGame, has_giants, plane_of, precise_equilibrium
-from .guards import plan_from, require_guards
-from .limits import TOLERANCE
-from .plane import Plane, best_mixture
-from .solution import Candidate, Solution
+from ..model.game import SecurityGame, given_payoffs, unchecked_plane
+from ..model.guards import plan_from, require_guards
+from ..model.limits import TOLERANCE
+from ..model.plane import Plane, best_mixture
+from ..model.solution import Candidate, Solution
+from .best_cover import best_cover, minimax
+from .precise_cover import precise_cover
+from .scale import scale_of
 
 
 def one_shot_sse(game: SecurityGame, guards: int = 1) -> Solution:
@@ -41,10 +43,11 @@ def one_shot_sse(game: SecurityGame, guards: int = 1) -> Solution:
     >>> plan.cover.round(3).tolist(), len(plan.draw(np.random.default_rng(0)))
     ([0.833, 0.667, 0.5], 2)
     """
-    plane = plane_of(game, any_scale=True)
+    plane, scale = unchecked_plane(game), scale_of(game)
     require_guards(guards, game.n_targets)
-    if has_giants(game):
-        cover, value, attacker_value, optimum = precise_equilibrium(game, int(guards))
+    if scale.has_giants:
+        found = precise_cover(given_payoffs(game), int(guards), scale.ordinary_range(1))
+        cover, value, attacker_value, optimum = found
         return Solution(plan_from(cover, guards), value, optimum, attacker_value, None, 0)
     cover, point = best_cover(plane, guards)
     return Candidate(plan_from(cover, guards), point, 0).solution(plane, point[0])

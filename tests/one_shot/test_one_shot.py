@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 
 import zdlib
 from zdlib import SecurityGame, exact, one_shot_sse
-from zdlib.model.covers import minimax
+from zdlib.one_shot.best_cover import minimax
 from zdlib.samples import random_game
 from zdlib.strategies import from_cover
 

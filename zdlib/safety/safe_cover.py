@@ -1,33 +1,11 @@
-"""The *offer* of a slope: what a strategy that defends a line of that slope can earn.
-
-The strategy keeps u_d - slope * u_a at some level or above, whatever the attacker does, and lets
-the attacker earn as much as that allows. An attacker who falls short by `slack` then leaves the
-defender at least ``offer - slope * slack``. Everything here is in the unit plane.
-"""
+"""The best cover for a slope, and what it offers. See `slopes` for the words. O(K log K)."""
 
 import numpy as np
 
 from ..model.arrays import Array
 from ..model.plane import Plane
-from .maximin import Needs, cover_between, highest_level, maximin_values, needs_of, rounding
-
-
-def offers_with_memory(plane: Plane, guards: int, corners: Array, slopes: Array) -> Array:
-    """For each slope, the most of min(u_d, m + slope * u_a) over the hull with these `corners`."""
-    (defender, attacker), offers = corners.T, []
-    rows = max(2**15 // len(corners), 1)
-    levels = maximin_values(plane, guards, slopes)
-    for start in range(0, len(slopes), rows):
-        part = slice(start, start + rows)
-        gap = defender - slopes[part, None] * attacker - levels[part, None]
-        next_gap = np.roll(gap, -1, axis=1)
-        # The best point is a corner, or lies where an edge crosses the line.
-        crosses = gap * next_gap < 0
-        share = np.divide(gap, gap - next_gap, out=np.zeros_like(gap), where=crosses)
-        at_crossing = defender + share * (np.roll(defender, -1) - defender)
-        offers.append(np.where(crosses, at_crossing, -np.inf).max(axis=1))
-        offers[-1] = np.maximum(offers[-1], (defender - np.maximum(gap, 0)).max(axis=1))
-    return np.concatenate(offers)
+from ..one_shot.filling import ABSENCE, COVER, Needs
+from .slopes import needs_of
 
 
 def offers_without_memory(plane: Plane, guards: int, slopes: Array) -> Array:
@@ -39,12 +17,37 @@ def best_offering_cover(plane: Plane, guards: int, slope: float) -> Array:
     """A cover that makes the offer of `offers_without_memory`."""
     baits = _Baits(plane, guards, slope)
     _, target, level = baits.best()
-    least, most = baits.needs.at(level)
+    least, most = _cover_range(baits.needs, level)
     if baits.lure[target] > 0:
         least[target] = most[target] = min(most[target], guards - least.sum() + least[target])
     else:
         least[target] = most[target] = max(least[target], guards - most.sum() + most[target])
-    return cover_between(least, most, guards)
+    return _cover_between(least, most, guards)
+
+
+def maximin_cover(plane: Plane, guards: int, slope: float) -> Array:
+    """The cover whose least score is highest."""
+    needs = needs_of(plane, slope)
+    level = float(needs.highest_level(guards)) - _rounding(slope)
+    return _cover_between(*_cover_range(needs, level), guards)
+
+
+def _rounding(slope: float) -> float:
+    """How far floating point may misplace a score."""
+    return 4e-15 * (1 + slope)
+
+
+def _cover_range(needs: Needs, level: float) -> tuple[Array, Array]:
+    """The least and the most cover that keep each target's score at `level`."""
+    cover, absence = np.minimum(needs.at(level), 1)
+    return cover, 1 - absence
+
+
+def _cover_between(least: Array, most: Array, guards: int) -> Array:
+    """Meet every need, and share out the guards that are left in proportion to the room."""
+    room = most - least
+    share = (guards - least.sum()) / room.sum() if room.any() else 0
+    return np.clip(least + share * room, 0, 1)
 
 
 class _Baits:
@@ -56,23 +59,27 @@ class _Baits:
 
     def __init__(self, plane: Plane, guards: int, slope: float) -> None:
         self.needs = needs_of(plane, slope)
-        self.rounding = rounding(slope)
-        self.highest = float(highest_level(self.needs, guards)) - self.rounding
+        self.rounding = _rounding(slope)
+        self.highest = float(self.needs.highest_level(guards)) - self.rounding
         self.lure = slope * (plane.covered[:, 1] - plane.uncovered[:, 1])
         self.least = slope * np.minimum(plane.covered[:, 1], plane.uncovered[:, 1])
-        self.cover = _Spare(self.needs, 1, guards, self.highest)
-        self.absence = _Spare(self.needs, -1, len(self.lure) - guards, self.highest)
+        self.guards = guards
+        self.cover = self.needs.filling(COVER, self.highest)
+        self.absence = self.needs.filling(ABSENCE, self.highest)
 
     def worth(self, targets: Array, level: Array) -> tuple[Array, Array]:
         """Each bait's worth at its own level, and the derivative by that level."""
         lure = self.lure[targets]
-        rate = np.where(lure > 0, 1, -1) * self.needs.rate[targets]
+        rate = np.where(lure > 0, 1, -1) * np.copysign(
+            self.needs.rate[targets], self.needs.rise[targets]
+        )
         rate *= level > self.needs.base[targets]
         own = (level - self.needs.base[targets]) * rate
         # It gets what tempts the attacker, cover or absence, until it or the others run short.
-        spare, change = np.where(lure > 0, self.cover.at(level), self.absence.at(level))
+        taken, change = np.where(lure > 0, self.cover.total(level), self.absence.total(level))
+        spare = np.where(lure > 0, self.guards, len(self.lure) - self.guards) - taken
         by_others, by_itself = spare + np.maximum(own, 0), 1 + np.minimum(own, 0)
-        change = np.where(by_others < by_itself, change + np.maximum(rate, 0), np.minimum(rate, 0))
+        change = np.where(by_others < by_itself, np.maximum(rate, 0) - change, np.minimum(rate, 0))
         given = np.minimum(by_others, by_itself)
         return level + self.least[targets] + np.abs(lure) * given, 1 + np.abs(lure) * change
 
@@ -101,20 +108,3 @@ class _Baits:
             targets, level = targets[hopeful], level[hopeful]
             left, right = left[:, hopeful], right[:, hopeful]
         return best[0] + close + self.rounding, best[1], best[2]
-
-
-class _Spare:
-    """The cover (`sign` 1) or absence (-1) that is left once all needs at a level are met."""
-
-    def __init__(self, needs: Needs, sign: int, budget: int, highest: float) -> None:
-        in_need = np.flatnonzero((sign * needs.rate > 0) & (needs.base < highest))
-        order = in_need[needs.base[in_need].argsort()]
-        self.knots = np.concatenate([[needs.base.min()], needs.base[order]])
-        self.rates = np.concatenate([[0], sign * needs.rate[order]]).cumsum()
-        self.left = budget - np.concatenate([[0], self.rates[:-1] * np.diff(self.knots)]).cumsum()
-
-    def at(self, level: Array) -> tuple[Array, Array]:
-        """What is left at each level, and its derivative."""
-        piece = self.knots[1:].searchsorted(level)
-        rate = self.rates[piece]
-        return self.left[piece] - rate * (level - self.knots[piece]), -rate

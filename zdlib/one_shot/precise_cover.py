@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array
-from .baits import Needs, best_baits, concession
-from .limits import TOLERANCE
+from ..model.arrays import Array
+from ..model.limits import TOLERANCE
+from .best_cover import best_baits, concession, unguardable_level
+from .filling import Needs
 
 #: Every chance is a whole number of ticks of this many: a float holds it, and any sum, exactly.
 _TICKS = 2**53
@@ -46,14 +47,12 @@ def precise_cover(payoffs: Array, guards: int, attacker_range: float) -> Precise
             places = digits + 30 - scale[player].adjusted()
             return float(round(origin[player] + scale[player] * payoff, places)) + 0.0
 
-        needs, gain = Needs(ac, au, 0), dc - du
+        needs, gain = Needs(-ac, -au, 0), dc - du
         if guards == len(gain):
             baits, possible = np.ones_like(gain), ac == ac.max()
         else:
-            baits, possible = best_baits(
-                needs, gain, guards, needs.minimax(guards), slack, rounding
-            )
-        values, levels = du + gain * baits, au + needs.slope * baits
+            baits, possible = best_baits(needs, gain, guards, slack, rounding)
+        values, levels = du + gain * baits, au - needs.rise * baits
         best = values[possible].max()
         optimum = in_game_units(best, 0)
 
@@ -102,12 +101,12 @@ def _realised(
         own = round(chance * _TICKS) + int(concession(gain[bait])) * shift
         if not 0 <= own <= _TICKS:
             return None
-        level = needs.open[bait] + needs.slope[bait] * Decimal(own) / _TICKS + allowance
-        least = round_up(needs.own(level) * _TICKS)
-        most = _TICKS - round_up(needs.for_absence.own(level) * _TICKS)
+        level = needs.uncovered[bait] + needs.rise[bait] * Decimal(own) / _TICKS - allowance
+        least, absent = (round_up(need * _TICKS) for need in needs.at(level))
+        most = _TICKS - absent
         least[bait] = most[bait] = own
         room, left = most - least, guards * _TICKS - least.sum()
-        if level >= needs.lowest and room.min() >= 0 and 0 <= left <= room.sum():
+        if level <= unguardable_level(needs) and room.min() >= 0 and 0 <= left <= room.sum():
             # Shares of a running total, so that they add up to exactly what is left.
             return least + np.diff(left * room.cumsum() // (room.sum() or 1), prepend=0)
     return None

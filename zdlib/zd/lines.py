@@ -8,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Array, by_blocks, real_array
-from .display import figures
-from .game import SecurityGame, has_giants, plane_of, require_true_ties
-from .limits import TOLERANCE
-from .plane import Plane
-
-Line = tuple[float, float, float]
+from ..model.arrays import Array, by_blocks, real_array
+from ..model.game import SecurityGame
+from ..model.limits import TOLERANCE
+from ..model.plane import Line, Plane
+from ..one_shot.scale import plane_of, scale_of
 
 
 class NoZDStrategy(ValueError):
@@ -50,8 +48,8 @@ def gaps_of_line(game: SecurityGame, line: ArrayLike) -> Gaps:
     tolerance = TOLERANCE * np.abs(slopes).sum() + rounding
     if not np.isfinite(tolerance):
         raise ValueError("The line's coefficients times the payoffs overflow; rescale the line.")
-    if has_giants(game):
-        require_true_ties(game, (plane.points @ slopes + offset) / np.abs(slopes).sum())
+    if scale_of(game).has_giants:
+        scale_of(game).require_true_ties((plane.points @ slopes + offset) / np.abs(slopes).sum())
     return Gaps((alpha, beta, gamma), *_gaps(plane, slopes, offset, tolerance))
 
 
@@ -84,13 +82,3 @@ def lines_through(points: Array, directions: Array) -> Array:
     flip = (normals[:, 1] < 0) | ((normals[:, 1] == 0) & (normals[:, 0] < 0))
     normals = normals[keep] / np.where(flip, -length, length)[keep, None]
     return np.column_stack([normals, -(normals * points[keep]).sum(axis=1)])
-
-
-def line_text(line: Line) -> str:
-    """The line solved for the attacker's payoff, or for the defender's if it is upright."""
-    alpha, beta, gamma = line
-    offset = -gamma / (beta or alpha) if abs(gamma) > 1e-12 else 0.0
-    if alpha == 0 or beta == 0:
-        return f"{'attacker' if beta else 'defender'} = {figures(offset)[0]}"
-    tail = f" {'-' if offset < 0 else '+'} {figures(abs(offset))[0]}" if offset else ""
-    return f"attacker = {-alpha / beta:.4g} * defender{tail}"
