@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from zdlib.files.games import COLUMNS
-from zdlib.safety.ledger import Ledger
+from zdlib.model.running_totals import Ledger
 
 NUMBER = r"(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)"
 HEADER = ",".join(COLUMNS)

@@ -12,9 +12,9 @@ from .model.game import SecurityGame
 from .model.solution import Solution
 from .one_shot.equilibrium import one_shot_sse
 from .play.best_response import best_response
+from .play.guarantee import guarantee
 from .play.markov import long_run_utilities
 from .play.simulation import simulate
-from .safety.guarantees import guarantee
 from .safety.safe import safe_strategy
 from .stackelberg.equilibrium import sse
 from .zd.construction import enforce, equalizer, extortion, generous

@@ -15,10 +15,11 @@ from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
 from .model.arrays import Array, outcome_table
+from .model.chances import as_rows, as_strategy
 from .model.game import SecurityGame, given_payoffs, require_game
 from .model.inputs import how_to_pass_strategy
 from .model.limits import TooLarge
-from .model.strategies import Strategy, as_strategy
+from .model.strategies import Strategy
 from .play.markov import Utilities
 
 __all__ = [
@@ -119,9 +120,9 @@ def _rows(game: SecurityGame, strategy: Any, player: str) -> Array:
     if size > _MAX_TARGETS:
         raise TooLarge(f"K = {size} is too large for fractions; the limit is K = {_MAX_TARGETS}.")
     if isinstance(strategy, Strategy) or how_to_pass_strategy(strategy, size, player):
-        strategy = as_strategy(strategy, size, player)
+        strategy = as_rows(strategy, game.shape, player).reshape((size,) * 3)
     table = fractions(strategy)
-    as_strategy(table.astype(float), size, player)
+    as_strategy(table.astype(float), game.shape, player)
     rows = fractions(np.maximum(table, 0)).reshape(-1, size)  # a negative one is mere rounding
     return rows / rows.sum(axis=1, keepdims=True)  # floats sum to 1 only within rounding
 

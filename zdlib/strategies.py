@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .model.arrays import real_array
+from .model.chances import plan_from, require_guards, without_rounding
 from .model.game import SecurityGame, require_game
-from .model.guards import plan_from, require_guards
 from .model.inputs import by_name, labels_of
-from .model.strategies import Strategy, TableStrategy, without_rounding
-from .safety.ledger import Ledger
+from .model.running_totals import Ledger
+from .model.strategies import Strategy, TableStrategy
 
 __all__ = ["Ledger", "Strategy", "from_cover", "from_press_dyson"]
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .model.arrays import Array, require_count
+from .model.chances import as_rows, checked_start
 from .model.game import SecurityGame
 from .model.limits import TooLarge, require_states
-from .model.strategies import as_rows, checked_start
 from .play.markov import joint_chain
 
 __all__ = ["running_average"]
@@ -66,7 +66,7 @@ def running_average(
     if len(set(sizes)) > 1:
         raise ValueError(f"Every phase must have the same number of targets, but K = {sizes}.")
     size = sizes[0]
-    guarded, attacked = checked_start(start, size)
+    guarded, attacked = checked_start(start, (size, size))
     require_states(3 * size**2)  # three moments for each pair of targets
     if rounds > (most := _MAX_MOMENTS // (3 * size**2)):
         raise TooLarge(f"rounds is {rounds:,}, but at K = {size} the limit is {most:,}.")
@@ -86,8 +86,8 @@ def running_average(
 
 def _step(game: SecurityGame, defender: ArrayLike, attacker: ArrayLike, centre: float) -> Array:
     """One round's linear map on E[total**n; state], for n = 0, 1, 2 side by side."""
-    p = as_rows(defender, game.n_targets, "defender")
-    q = as_rows(attacker, game.n_targets, "attacker")
+    p = as_rows(defender, game.shape, "defender")
+    q = as_rows(attacker, game.shape, "attacker")
     chain = joint_chain(p, q)
     payoff, zero = game.payoff_matrices()[0].ravel() - centre, np.zeros_like(chain)
     return np.block(

@@ -7,7 +7,8 @@ from oracles import payoff_range
 from safety_oracles import assorted_games, attacker_range, points_of
 
 import zdlib
-from zdlib import example_game, safe_strategy, simulate
+from zdlib import example_game, safe_strategy, samples, simulate
+from zdlib.strategies import from_cover
 
 HONEYPOT = example_game("honeypot")
 SAFE = safe_strategy(HONEYPOT, 0.15)
@@ -113,16 +114,30 @@ def test_play_resumes_from_a_credit():
     assert LEDGER.start == 0
 
 
-def test_several_guards_are_drawn_but_not_simulated(rng):
+def test_several_guards_are_drawn_and_simulated(rng):
     game, _, safe = ledgers(rng, 1, guards=2)[0]
     ledger = safe.strategy
     draws = np.array([ledger.draw(-1, rng) for _ in range(2000)])
     assert draws.shape == (2000, 2) and (draws[:, 0] != draws[:, 1]).all()
     shares = np.bincount(draws.ravel(), minlength=game.n_targets) / 2000
     np.testing.assert_allclose(shares, ledger.chances(-1), atol=0.04)
-    for plan in ledger, safe_strategy(game, 0.1, memory=False, guards=2).strategy:
-        with pytest.raises(ValueError, match="for 2.*draw"):
-            simulate(game, plan, lambda history, rng: 0, 5)
+    attacker, credits = attacker_who(lambda credit, rng: ledger.invited(credit), ledger)
+    play = simulate(game, ledger, attacker, 300)
+    assert play.moves.shape == (300, 3)
+    for credit, (*guarded, hit), earned in zip(credits, play.moves, play.defender):
+        assert guarded[0] < guarded[1] and (ledger.chances(credit)[guarded] > 0).all()
+        assert earned == game.payoffs[hit not in guarded][hit]
+
+
+def test_a_cover_for_several_guards_earns_its_expected_payoffs(rng):
+    cover, attack = np.array([0.9, 0.4, 0.7]), np.array([0.2, 0.5, 0.3])
+    plan = from_cover(cover, guards=2)
+    for attacker in from_cover(attack), np.tile(attack, (3, 3, 1)):
+        play = simulate(HONEYPOT, plan, attacker, 4000, seed=rng)
+        expected = np.array(points_of(HONEYPOT, cover)) @ attack
+        assert [play.defender.mean(), play.attacker.mean()] == pytest.approx(expected, abs=0.4)
+    with pytest.raises(ValueError, match="there are 2 guards"):
+        simulate(HONEYPOT, plan, samples.random_strategy(3, rng), 5)
 
 
 def test_a_ledger_cannot_be_changed():

@@ -7,10 +7,10 @@ import numpy as np
 from ..model.arrays import Array
 from ..model.display import figures, short_name
 from ..model.limits import SPECK, TOLERANCE
-from ..model.strategies import Strategy
-from ..safety.guarantees import guarantee
-from ..safety.ledger import Ledger
-from .rounding import CoverPlan, best_rounded_cover, decimal_of, earned, figure_below, rounded
+from ..model.running_totals import Ledger
+from ..model.strategies import MemorylessStrategy, Strategy
+from ..play.guarantee import guarantee
+from .rounding import best_rounded_cover, decimal_of, earned, figure_below, rounded
 from .solving import Report
 
 _MAX_LISTED = 8
@@ -21,7 +21,7 @@ _SAVE_IT = "Save it with --out FILE, load it with zdlib.read_strategy, and call 
 def instructions(report: Report) -> tuple[str, list[str]]:
     """A paragraph, and the lines of a table to go under it."""
     strategy, names = report.chosen.strategy, report.game.names
-    if isinstance(strategy, CoverPlan):
+    if isinstance(strategy, MemorylessStrategy):
         return _for_cover(report, strategy), []
     if isinstance(strategy, Ledger):
         if len(names) > _MAX_LISTED:
@@ -35,14 +35,14 @@ def instructions(report: Report) -> tuple[str, list[str]]:
             "that was attacked, caught or not. A star marks the attack that you invite."
             f"{cost}"
         ), _ledger_table(ledger, names)
-    if len(guarded := sorted(getattr(strategy, "support", range(len(names))))) > _MAX_TABLED:
+    if len(guarded := sorted(strategy.positions)) > _MAX_TABLED:
         return f"Its table is too long to print. {_SAVE_IT} next_move each round.", []
     strategy, cost = _as_printed(report)
     words = f"Start on any target in the first column, then go by the last round.{cost}"
     return words, _memory_one_table(strategy, guarded, names)
 
 
-def _for_cover(report: Report, plan: CoverPlan) -> str:
+def _for_cover(report: Report, plan: MemorylessStrategy) -> str:
     names, played = report.game.names, np.flatnonzero(plan.cover > SPECK)
     draw = "Draw afresh each round:"
     if plan.guards > 1:
@@ -58,7 +58,7 @@ def _for_cover(report: Report, plan: CoverPlan) -> str:
         some = ", ".join(_in_a_sentence(names[k], f"{100 * plan.cover[k]:.3g}%") for k in listed)
         return f"{draw} {some}, and {rest:,} more. Too rough to play: --out saves the plan."
     printed, cost = _as_printed(report)
-    assert isinstance(printed, CoverPlan)
+    assert isinstance(printed, MemorylessStrategy)
     if len(always := np.flatnonzero(printed.cover)) == plan.guards:
         return f"Always guard {', '.join(short_name(names[k]) for k in always)}.{cost}"
     how = " A saved plan's draw method picks them." * (plan.guards > 1)
@@ -79,7 +79,7 @@ def _as_printed(report: Report) -> tuple[Strategy, str]:
         promised = None if risk is None else risk.best_case_guarantee
         printed = (
             best_rounded_cover(game, exact, 4)
-            if isinstance(exact, CoverPlan)
+            if isinstance(exact, MemorylessStrategy)
             else rounded(exact, 3)
         )
         value, stated = earned(game, printed), report.shown[report.chosen.value]

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..files.strategies import to_document
 from ..model.display import short_name
+from ..model.running_totals import Ledger
 from ..model.solution import Solution
-from ..safety.ledger import Ledger
 from .checks import likely_slips
 from .solving import TITLES, Report
 

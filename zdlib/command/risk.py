@@ -9,8 +9,7 @@ from ..model.limits import TooLarge
 from ..model.solution import Solution
 from ..model.strategies import Strategy
 from ..one_shot.scale import ScaleTooWide, plane_of, scale_of
-from ..safety.guarantees import guarantee
-from ..safety.ledger import Ledger
+from ..play.guarantee import guarantee
 from ..safety.safe import safe_strategy
 
 #: Keeping a ledger has to gain this share of the defender's range.
@@ -50,5 +49,5 @@ def assess(game: SecurityGame, best_case: Strategy, asked: Slack | None, guards:
         exposed = None
     plain, best = (safe_strategy(game, slack, memory, guards=guards) for memory in (False, True))
     gain = (best.value - plain.value) / scale_of(game).ordinary_range(0)
-    safe = best if isinstance(best.strategy, Ledger) and gain > CLEARLY_MORE else plain
+    safe = best if best.strategy.memory != "nothing" and gain > CLEARLY_MORE else plain
     return Risk(slack, asked is not None, exposed, plain, best, safe)

@@ -7,21 +7,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from ..model.arrays import Array
+from ..model.chances import plan_from
 from ..model.display import figures
 from ..model.game import SecurityGame
-from ..model.guards import GuardPlan, plan_from
 from ..model.limits import SPECK, TOLERANCE
-from ..model.strategies import MemorylessStrategy, Strategy, TableStrategy
+from ..model.running_totals import Ledger, least_gift_credit
+from ..model.strategies import MemorylessStrategy, Strategy
 from ..one_shot.scale import plane_of, scale_of
 from ..play.best_response import verify
-from ..safety.ledger import Ledger, least_gift_credit
-from ..zd.construction import ZDStrategy
-
-CoverPlan = MemorylessStrategy | GuardPlan
 
 
 def decimal_of(number: float) -> Decimal:
@@ -55,24 +53,20 @@ def _rounded_again(value: float, shown: str, spread: float, mode: str) -> str:
 
 def rounded(strategy: Strategy, digits: int, speck: float = SPECK) -> Strategy:
     """`strategy` to so many significant digits. Its chances add up, without those under `speck`."""
-
-    def rows(chances: Array, guards: int = 1) -> Array:
-        chances = np.where(chances > speck, chances, 0)
-        return np.apply_along_axis(lambda row: next(_roundings(row, digits, guards)), -1, chances)
-
+    field = strategy.stored["chances"]
+    chances = np.where(getattr(strategy, field) > speck, getattr(strategy, field), 0)
+    rows = np.apply_along_axis(
+        lambda row: next(_roundings(row, digits, strategy.guards)), -1, chances
+    )
+    changes: dict[str, Any] = {field: rows}
     if isinstance(strategy, Ledger):
         steps = np.vectorize(lambda step: float(to_digits(step, digits)))(strategy.steps)
         gift_from = float(to_digits(least_gift_credit(steps), digits, ROUND_CEILING))
-        covers = rows(strategy.covers, strategy.guards)
-        return replace(strategy, covers=covers, steps=steps, gift_from=gift_from)
-    if isinstance(strategy, CoverPlan):
-        return plan_from(rows(strategy.cover, strategy.guards), strategy.guards)
-    if isinstance(strategy, ZDStrategy):
-        return replace(strategy, moves=rows(strategy.moves))
-    return TableStrategy(rows(np.asarray(strategy)))
+        changes |= {"steps": steps, "gift_from": gift_from}
+    return replace(strategy, **changes)
 
 
-def best_rounded_cover(game: SecurityGame, plan: CoverPlan, digits: int) -> Strategy:
+def best_rounded_cover(game: SecurityGame, plan: MemorylessStrategy, digits: int) -> Strategy:
     """The rounding that earns most. Often that is the one that puts the attacker off the most."""
     deters = game.attacker_covered < game.attacker_uncovered
     covers = [
@@ -106,7 +100,7 @@ def _roundings(
 
 def earned(game: SecurityGame, strategy: Strategy) -> float:
     """Against a best response with kind ties. A cover's decimals count exactly, at any scale."""
-    if not isinstance(strategy, CoverPlan):
+    if not isinstance(strategy, MemorylessStrategy):
         return float(plane_of(game).in_game_units(verify(plane_of(game), strategy).point)[0])
     (dc, du, ac, au), cover = game.payoffs, strategy.cover
     tie = TOLERANCE * scale_of(game).ordinary_range(1)

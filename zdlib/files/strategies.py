@@ -8,19 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array, real_array
-from ..model.guards import GuardPlan, plan_from
+from ..model.chances import as_strategy, plan_from, require_probabilities
 from ..model.limits import TooLarge
 from ..model.plane import Line
-from ..model.strategies import (
-    MemorylessStrategy,
-    PureStrategy,
-    Strategy,
-    TableStrategy,
-    as_strategy,
-    require_probabilities,
+from ..model.running_totals import (
+    DEBT,
+    GIFT,
+    PAYMENT,
+    CollinearZDStrategy,
+    Ledger,
+    ZDStrategy,
+    least_gift_credit,
 )
-from ..safety.ledger import DEBT, GIFT, PAYMENT, Ledger, least_gift_credit
-from ..zd.construction import CollinearZDStrategy, ZDStrategy
+from ..model.strategies import MemorylessStrategy, PureStrategy, Strategy, TableStrategy
 from .disk import FilePath, naming, read_bytes, write_whole
 
 FORMAT, VERSION = "zdlib-strategy", 2
@@ -45,7 +45,7 @@ def write_strategy(path: FilePath, strategy: ArrayLike, names: Sequence[str]) ->
     """
     if isinstance(names, str) or not hasattr(names, "__len__"):
         raise ValueError("names must be a sequence with one name per target, such as game.names.")
-    document = to_document(as_strategy(strategy, len(names), "defender", any_guards=True), names)
+    document = to_document(as_strategy(strategy, (len(names),) * 2, "defender"), names)
     _from_document(document)  # never write what could not be read back
     entries = ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in document.items())
     data = f"{{\n{entries}\n}}\n".encode()
@@ -79,38 +79,10 @@ def read_strategy(path: FilePath) -> SavedStrategy:
 
 
 def to_document(strategy: Strategy, names: Sequence[str]) -> dict[str, Any]:
-    if isinstance(strategy, ZDStrategy):
-        kind = "zero-determinant"
-        parts: dict[str, Any] = {
-            "phi": strategy.phi,
-            "covered_gap": strategy.covered_gap,
-            "uncovered_gap": strategy.uncovered_gap,
-            "support": strategy.support,
-            "chances": strategy.moves,
-        }
-    elif isinstance(strategy, Ledger):
-        kind, parts = (
-            "ledger",
-            {key: getattr(strategy, key) for key in ("guards", *_LEDGER_NUMBERS)},
-        )
-        parts |= {
-            "chances": strategy.covers,
-            "steps": strategy.steps,
-            "invited": strategy.invitations,
-        }
-    elif isinstance(strategy, GuardPlan):
-        kind, parts = "guards", {"guards": strategy.guards, "chances": strategy.cover}
-    elif isinstance(strategy, MemorylessStrategy):
-        kind, parts = "memoryless", {"chances": strategy.cover}
-    elif isinstance(strategy, PureStrategy):
-        kind, parts = "pure", {"next": strategy.targets}
-    else:
-        kind, parts = "table", {"chances": strategy}
-    if hasattr(strategy, "line"):
-        parts = {"line": strategy.line} | parts
-    head: dict[str, Any] = {"format": FORMAT, "version": KINDS[kind], "kind": kind}
-    head["targets"] = list(map(str, names))
-    return head | {key: np.asarray(value).tolist() for key, value in parts.items()}
+    head: dict[str, Any] = {"format": FORMAT, "version": KINDS[strategy.kind]}
+    head |= {"kind": strategy.kind, "targets": list(map(str, names))}
+    stored = strategy.stored.items()
+    return head | {key: np.asarray(getattr(strategy, name)).tolist() for key, name in stored}
 
 
 def _from_document(document: Any) -> SavedStrategy:

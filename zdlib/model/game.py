@@ -121,6 +121,17 @@ class SecurityGame:
         require_states(self.n_targets**2)
         return outcome_table(*self.payoffs[:2]), outcome_table(*self.payoffs[2:])
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        # How many moves each player has. The evaluators go by this, and not by K.
+        return self.n_targets, self.n_targets
+
+    def round_payoffs(self, before: Array, guarded: Array, hit: int) -> tuple[float, float]:
+        # `before` and `guarded` hold the guards' last and present targets.
+        if hit in guarded:
+            return self.defender_covered[hit], self.attacker_covered[hit]
+        return self.defender_uncovered[hit], self.attacker_uncovered[hit]
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SecurityGame):
             return NotImplemented

@@ -29,11 +29,12 @@ class TooLarge(ValueError, MemoryError):
     """A request is beyond a stated size limit. Raised before anything is allocated."""
 
 
-def require_table(n_targets: int) -> None:
-    if n_targets > MAX_TABLE_TARGETS:
+def require_table(n_targets: int, shape: tuple[int, int] | None = None) -> None:
+    """Refuse a table with `n_targets` chances for each last round, of which there are `shape`."""
+    if (size := n_targets * math.prod(shape or (n_targets, n_targets))) > MAX_TABLE_TARGETS**3:
         raise TooLarge(
-            f"A strategy table for K = {n_targets:,} targets holds K^3 = {n_targets**3:,} numbers; "
-            f"the limit is K = {MAX_TABLE_TARGETS}. Use the strategy's probabilities() or "
+            f"A strategy table for K = {n_targets:,} targets holds {size:,} numbers; the limit is "
+            f"the K^3 of K = {MAX_TABLE_TARGETS}. Use the strategy's probabilities() or "
             "next_move(), which need no table."
         )
 

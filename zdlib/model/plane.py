@@ -1,5 +1,6 @@
 """The payoff plane, and convex hulls in it, degenerate ones included."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +29,24 @@ class Plane(NamedTuple):
     def points(self) -> Array:
         """All 2K points, the covered ones first."""
         return np.concatenate([self.covered, self.uncovered])
+
+    def in_game_units(self, point: ArrayLike) -> Array:
+        return self.origin + self.scale * np.asarray(point)
+
+    def table(self, positions: Sequence[int], attacks: Sequence[int]) -> "PayoffTable":
+        """The rounds in which one of `positions` is guarded, and one of `attacks` is hit."""
+        caught = np.equal.outer(positions, attacks)[..., None]
+        points = np.where(caught, self.covered[attacks], self.uncovered[attacks])
+        return PayoffTable(points, np.zeros((len(positions),) * 2), self.origin, self.scale)
+
+
+class PayoffTable(NamedTuple):
+    """Any game of m positions by n attacks, in the unit plane. The evaluators work here."""
+
+    points: Array  # (m, n, 2)
+    bills: Array  # (m, m) what the defender pays for going from one position to another
+    origin: Array
+    scale: Array
 
     def in_game_units(self, point: ArrayLike) -> Array:
         return self.origin + self.scale * np.asarray(point)

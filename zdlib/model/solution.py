@@ -7,10 +7,9 @@ import numpy as np
 
 from .arrays import Array
 from .display import figures, html_table, line_text
-from .guards import GuardPlan
 from .limits import ROUNDING, TOLERANCE
 from .plane import Line, Plane
-from .strategies import MemorylessStrategy, Strategy
+from .strategies import Strategy
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Solution:
             rows.append(("enforces", line_text(self.line)))
         if self.settling_rounds:
             rows.append(("settles within", f"{self.settling_rounds:,} rounds"))
-        return html_table(["strategy", _summary(self.strategy)], rows, "left", note="")
+        return html_table(["strategy", self.strategy.summary()], rows, "left", note="")
 
 
 class Candidate(NamedTuple):
@@ -85,16 +84,3 @@ class Candidate(NamedTuple):
         upper = float(plane.in_game_units([bound, 0])[0])
         line = getattr(self.strategy, "line", None)
         return Solution(self.strategy, value, upper, attacker, line, self.settling_rounds)
-
-
-def _summary(strategy: Strategy) -> str:
-    size = strategy.n_targets
-    if isinstance(strategy, MemorylessStrategy | GuardPlan):
-        kind = "memoryless" if strategy.guards == 1 else f"{strategy.guards:,} guards"
-        chances = ", ".join(f"{chance:.3g}" for chance in strategy.cover[:6].round(12))
-        return f"{kind}, with chances {chances}" + (f" and {size - 6:,} more" * (size > 6))
-    if hasattr(strategy, "gift_from"):
-        return f"a ledger, on {size:,} targets"
-    if hasattr(strategy, "support"):
-        return f"zero-determinant, guarding {len(strategy.support)} of {size:,} targets"
-    return f"memory-one, on {size:,} targets"

@@ -1,59 +1,96 @@
-"""Memory-one strategies: checking a table, and compact forms that need none."""
+"""What every strategy is: a first state, chances in each state, and a next state."""
 
 import operator
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, ClassVar, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike
+from numpy.typing import DTypeLike
 
-from .arrays import Array, real_array
-from .inputs import how_to_pass_strategy
-from .limits import SPECK, TOLERANCE, require_table
+from .arrays import Array
+from .limits import require_table
+
+Round = tuple[int, int]  # the defender's move and the attacker's
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Strategy(ABC):
-    """A memory-one strategy in compact form.
+    """A rule for choosing targets.
 
     ``np.asarray(strategy)`` is its table ``p[i, j, k]``: the chance of playing k after the
     defender played i and the attacker j. Wherever the library takes a strategy, such a table
-    will do as well.
+    will do as well. A ledger has no table, and nor has a plan for several guards.
     """
+
+    #: What the state is.
+    memory: ClassVar[Literal["nothing", "position", "round", "credit"]] = "round"
+    #: The "kind" of its strategy file, and the attribute behind each of that file's keys.
+    kind: ClassVar[str]
+    stored: ClassVar[dict[str, str]]
 
     def __post_init__(self) -> None:
         for field in fields(self):
             if isinstance(value := getattr(self, field.name), np.ndarray):
                 value.flags.writeable = False
 
+    def first_state(self, previous: Round = (0, 0)) -> Any:
+        """The state in which play begins, if the round before it was `previous`."""
+        return self.next_state(None, *previous)
+
+    @abstractmethod
+    def chances_in(self, state: Any) -> Array:
+        """The (K,) chances that each target is played in this state. They sum to `guards`."""
+
+    def next_state(self, state: Any, guarded: int, attacked: int) -> Any:
+        """The state after a round. With several guards, where they stood plays no part."""
+        return guarded, attacked
+
+    def choose(self, state: Any, rng: np.random.Generator) -> Array:
+        """Draw this state's targets, one for each guard, sorted."""
+        return _draw(self.chances_in(state), self.guards, rng)
+
     @property
     def n_targets(self) -> int:
         """K, the number of targets."""
-        return len(getattr(self, fields(self)[0].name))  # each kind's first field is by target
+        return getattr(self, fields(self)[0].name).shape[-1]  # each kind's first field ends in K
 
-    @abstractmethod
-    def _row(self, defended: int, attacked: int) -> Array: ...
+    @property
+    def guards(self) -> int:
+        """How many targets it guards each round."""
+        return 1
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """How many moves it expects the defender and the attacker to have."""
+        return self.n_targets, self.n_targets
+
+    @property
+    def positions(self) -> Sequence[int]:
+        """The targets that it can ever play."""
+        return range(self.n_targets)
+
+    def entry_chances(self) -> Array:
+        """The chances of `positions` with which it can begin after a round outside them."""
+        return np.empty((0, len(self.positions)))
+
+    def summary(self) -> str:
+        return f"memory-one, on {self.n_targets:,} targets"
 
     def probabilities(self, defended: int, attacked: int) -> Array:
         """The (K,) chances of each next target, given both players' last targets."""
-        return self._row(
-            checked_target(defended, self.n_targets, "The defender's last target"),
-            checked_target(attacked, self.n_targets, "The attacker's last target"),
-        )
+        require_memory_one(self, "This")
+        defended = checked_target(defended, self.shape[0], "The defender's last target")
+        attacked = checked_target(attacked, self.shape[1], "The attacker's last target")
+        return self.chances_in(self.first_state((defended, attacked)))
 
     def next_move(self, defended: int, attacked: int, rng: np.random.Generator) -> int:
         """Draw the next target with `rng`, given both players' last targets."""
-        require_generator(rng)
-        cumulative = self.probabilities(defended, attacked).cumsum()
-        return int(cumulative.searchsorted(rng.random() * cumulative[-1], side="right"))
+        return int(_draw(self.probabilities(defended, attacked), 1, rng)[0])
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
-        require_table(self.n_targets)
-        table = np.empty((self.n_targets,) * 3, dtype=dtype)
-        for i, j in np.ndindex(table.shape[:2]):
-            table[i, j] = self._row(i, j)
-        return table
+        return written_out(self, self.shape, "This").astype(dtype, copy=False)
 
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and all(
@@ -72,14 +109,33 @@ class MemorylessStrategy(Strategy):
     """Plays target k with chance ``cover[k]``, whatever happened before."""
 
     cover: Array
-    guards = 1
+    memory, kind, stored = "nothing", "memoryless", {"chances": "cover"}
+
+    def chances_in(self, state: None) -> Array:
+        return self.cover
+
+    def next_state(self, state: None, guarded: int, attacked: int) -> None:
+        return None
 
     def draw(self, rng: np.random.Generator) -> Array:
-        """One round's target, in an array of length 1, as a plan for several guards gives them."""
-        return np.array([self.next_move(0, 0, rng)])
+        """One round's targets, one for each guard, sorted."""
+        return self.choose(None, rng)
 
-    def _row(self, defended: int, attacked: int) -> Array:
-        return self.cover
+    def summary(self) -> str:
+        kind = "memoryless" if self.guards == 1 else f"{self.guards:,} guards"
+        chances = ", ".join(f"{chance:.3g}" for chance in self.cover[:6].round(12))
+        more = self.n_targets - 6
+        return f"{kind}, with chances {chances}" + f" and {more:,} more" * (more > 0)
+
+
+class GuardPlan(MemorylessStrategy):
+    """A cover whose chances sum to a number of guards above 1."""
+
+    kind, stored = "guards", {"guards": "guards", "chances": "cover"}
+
+    @property
+    def guards(self) -> int:
+        return round(self.cover.sum())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,9 +143,14 @@ class PureStrategy(Strategy):
     """Plays ``targets[i, j]`` for certain after the round (i, j)."""
 
     targets: Array
+    kind, stored = "pure", {"next": "targets"}
 
-    def _row(self, defended: int, attacked: int) -> Array:
-        return (np.arange(self.n_targets) == self.targets[defended, attacked]).astype(float)
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.targets.shape
+
+    def chances_in(self, state: Round) -> Array:
+        return (np.arange(self.n_targets) == self.targets[state]).astype(float)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,9 +158,39 @@ class TableStrategy(Strategy):
     """Any memory-one strategy, written out."""
 
     table: Array
+    kind, stored = "table", {"chances": "table"}
 
-    def _row(self, defended: int, attacked: int) -> Array:
-        return self.table[defended, attacked]
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.table.shape[:2]
+
+    def chances_in(self, state: Round) -> Array:
+        return self.table[state]
+
+
+def written_out(strategy: Strategy, shape: tuple[int, int], label: str) -> Array:
+    """The table of `strategy`, in a game in which the players have so many moves."""
+    require_memory_one(strategy, label)
+    require_table(strategy.n_targets, shape)
+    table = np.empty((*shape, strategy.n_targets))
+    for i, j in np.ndindex(shape):
+        table[i, j] = strategy.chances_in(strategy.first_state((i, j)))
+    return table
+
+
+def require_memory_one(strategy: Strategy, label: str) -> None:
+    if strategy.memory == "credit":
+        raise ValueError(
+            "A ledger goes by its credit, not by the last round, so it has no memory-one table. "
+            "Use its draw(credit, rng) and after(credit, attacked), or pass it to guarantee or "
+            "simulate."
+        )
+    if strategy.guards > 1:
+        raise ValueError(
+            f"{label} is a plan for {strategy.guards:,} guards, but ZD and memory-one strategies "
+            "belong to the paper's model, which has one. Use the plan's .cover and .draw(rng), or "
+            "pass it to guarantee or simulate."
+        )
 
 
 def checked_target(target: int, n_targets: int, label: str) -> int:
@@ -112,102 +203,23 @@ def checked_target(target: int, n_targets: int, label: str) -> int:
     return index
 
 
-def require_generator(rng: Any) -> None:
-    # A seed in its place would draw the same target in every round.
-    if not hasattr(rng, "random"):
+def _draw(chances: Array, guards: int, rng: Any) -> Array:
+    """`guards` distinct targets, each with its chance. O(K).
+
+    The chances are laid end to end in a random order, and a comb with teeth 1 apart is dropped on
+    them. No chance exceeds 1, so none is hit twice; whole numbers keep that exact.
+    """
+    if not hasattr(rng, "random"):  # a seed in its place would draw the same in every round
         raise TypeError(
             f"rng must be a random generator, but is {rng!r}. Make one with "
             "numpy.random.default_rng(), and pass the same one in every round."
         )
-
-
-def checked_start(start: tuple[int, int], n_targets: int) -> list[int]:
-    if len(start) != 2:
-        raise ValueError(f"start must be a pair of targets, but is {start!r}.")
-    return [checked_target(target, n_targets, "A start target") for target in start]
-
-
-def require_probabilities(rows: Array, label: str) -> None:
-    """Refuse `rows` unless each slice along its last axis is a probability distribution."""
-    totals, least = rows.sum(axis=-1), rows.min(axis=-1)
-    faults = np.argwhere((least < 0) | (np.abs(totals - 1) > TOLERANCE))
-    if len(faults):
-        at = tuple(faults[0].tolist())
-        cause = f"sums to {totals[at]:.12g}, not 1"
-        if least[at] < 0:
-            cause = f"has the negative entry {least[at]:.6g}"
-        row = f"its row {list(at)}" if at else "it"
-        advice = if_rounded(totals[at], 1) * bool(least[at] >= 0)
-        raise ValueError(f"{label} must hold probabilities, but {row} {cause}.{advice}")
-
-
-def if_rounded(total: float, wanted: int) -> str:
-    """Advice for chances that miss their sum by what rounding for print would explain."""
-    if abs(total - wanted) > 0.025:
-        return ""
-    return (
-        " If the chances were rounded for print, "
-        + ("divide them by their sum." if wanted == 1 else "change one of them by the difference.")
-        + " Rounding can break a tie that the plan's value rests on."
-    )
-
-
-def without_rounding(rows: Array, total: int = 1) -> Array:
-    """`rows` of chances with errors of mere rounding mended, such as that of ``1 - .8 - .2``.
-
-    Numbers that float32 holds exactly are allowed its rounding. Larger errors are left to be
-    refused, and rows that were valid stay as they are.
-    """
-    with np.errstate(over="ignore"):
-        is_single = (rows.astype(np.float32) == rows).all(axis=-1, keepdims=True)
-    least, error = rows.min(axis=-1, keepdims=True), rows.sum(axis=-1, keepdims=True) / total - 1
-    rounding = np.where(is_single, 4 * np.finfo(np.float32).eps, SPECK)
-    is_near = (least >= -rounding) & (np.abs(error) <= np.maximum(rounding, TOLERANCE))
-    if not (mend := is_near & ((least < 0) | (np.abs(error) > TOLERANCE))).any():
-        return rows
-    chances = np.clip(rows, 0, 1)
-    # A chance of 0 or 1 stays so.
-    free = np.where(chances < 1, chances, 0)
-    left = np.maximum(total - (chances == 1).sum(axis=-1, keepdims=True), 0)
-    share = free / np.maximum(free.sum(axis=-1, keepdims=True), np.finfo(float).tiny)
-    return np.where(mend, np.where(chances < 1, left * share, 1), rows)
-
-
-def not_one_guard(label: str, guards: int) -> str:
-    return (
-        f"{label} is a plan for {guards:,} guards, but repeated play, ZD and memory-one strategies "
-        "belong to the paper's model, which has one. Use the plan's .cover and .draw(rng)."
-    )
-
-
-def as_strategy(
-    strategy: ArrayLike, n_targets: int, player: str, *, any_guards: bool = False
-) -> Strategy:
-    """`strategy` checked against the game's size; a compact one stays compact."""
-    label = f"The {player}'s strategy"
-    if isinstance(strategy, Strategy):
-        if (guards := getattr(strategy, "guards", 1)) > 1 and not any_guards:
-            raise ValueError(not_one_guard(label, guards))
-        if strategy.n_targets != n_targets:
-            raise ValueError(
-                f"{label} is for {strategy.n_targets} targets, but the game has {n_targets}."
-            )
-        return strategy
-    if advice := how_to_pass_strategy(strategy, n_targets, player):
-        raise ValueError(
-            f"{label} must be a table of shape (K, K, K) = {(n_targets,) * 3}, which this "
-            f"{type(strategy).__name__} is not. {advice}"
-        )
-    require_table(n_targets)
-    table = real_array(strategy, label)
-    if table.shape != (n_targets,) * 3:
-        raise ValueError(
-            f"{label} must have shape (K, K, K) = {(n_targets,) * 3}, but has {table.shape}."
-        )
-    require_probabilities(table := without_rounding(table), label)
-    return TableStrategy(table)
-
-
-def as_rows(strategy: ArrayLike, n_targets: int, player: str) -> Array:
-    """A checked strategy as a (K**2, K) array, state (i, j) in row ``i * K + j``."""
-    return np.asarray(as_strategy(strategy, n_targets, player)).reshape(-1, n_targets)
+    if guards == 1:
+        ends = chances.cumsum()
+        return ends.searchsorted([rng.random() * ends[-1]], side="right")
+    unit = 2 ** (62 - guards.bit_length())
+    order = rng.permutation(len(chances))
+    ends = (np.minimum(chances[order], 1) * unit).astype(np.int64).cumsum()
+    teeth = unit * np.arange(guards, dtype=np.int64)
+    teeth += rng.integers(min(unit, ends[-1] - teeth[-1]))
+    return np.sort(order[ends.searchsorted(teeth, side="right")])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..model.chances import plan_from, require_guards
 from ..model.game import SecurityGame, given_payoffs, unchecked_plane
-from ..model.guards import plan_from, require_guards
 from ..model.limits import TOLERANCE
 from ..model.plane import Plane, best_mixture
 from ..model.solution import Candidate, Solution

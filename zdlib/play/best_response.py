@@ -2,12 +2,14 @@
 
 import decimal
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.arrays import Array, outcome_table
+from ..model.arrays import Array
+from ..model.chances import as_rows
 from ..model.game import SecurityGame
 from ..model.limits import (
     MAX_PRECISE_STATES,
@@ -16,15 +18,24 @@ from ..model.limits import (
     require_states,
     require_table,
 )
-from ..model.plane import Plane
+from ..model.plane import PayoffTable, Plane
 from ..model.solution import Candidate
-from ..model.strategies import PureStrategy, Strategy, as_rows
+from ..model.strategies import PureStrategy, Strategy
 from ..one_shot.scale import plane_of, scale_of
 from .markov import Averages, averages, require_precise, to_decimal
 
 # Ties go to the defender by giving the attacker a small share of the defender's payoff. We use the
 # largest of these shares that costs the attacker no more than the tolerance; the last never does.
 _SHARES = (1e-3, 1e-6, TOLERANCE)
+
+
+class Process(NamedTuple):
+    """What the attacker faces, once the defender's strategy is fixed: S states, m by n rounds."""
+
+    rows: Array  # (S, m) the defender's chances in each state
+    state_of: Array  # (m, n) the state that each round leads to
+    points: Array  # (m, n, 2) both players' payoffs
+    tolls: Array  # (S, 2) what each expects to pay for the move out of each state
 
 
 class BestResponse(NamedTuple):
@@ -38,8 +49,8 @@ class BestResponse(NamedTuple):
 class Reply(NamedTuple):
     """A best response in the unit plane."""
 
-    gain: Array  # (K, K, 2)
-    targets: Array  # (K, K)
+    gain: Array  # (S, 2)
+    policy: Array  # (S,)
     settling_rounds: int
     tie_cost: float  # what the attacker gives up by breaking near ties for the defender
 
@@ -70,25 +81,45 @@ def best_response(game: SecurityGame, defender: ArrayLike) -> BestResponse:
     -0.5 1.0
     """
     plane = plane_of(game)
-    require_table(game.n_targets)
-    reply = reply_to(as_rows(defender, game.n_targets, "defender"), plane.covered, plane.uncovered)
+    rows = as_rows(defender, game.shape, "defender")
+    table = plane.table(*map(range, game.shape))
+    reply = reply_to(process := process_of(rows, table))
     scale_of(game).require_true_ties(reply.tie_cost)
-    payoffs = plane.in_game_units(reply.gain)
-    return BestResponse(payoffs[..., 0], payoffs[..., 1], PureStrategy(reply.targets))
+    payoffs = table.in_game_units(reply.gain)[process.state_of]
+    strategy = PureStrategy(reply.policy[process.state_of])
+    return BestResponse(payoffs[..., 0], payoffs[..., 1], strategy)
 
 
-def reply_to(rows: Array, covered: Array, uncovered: Array) -> Reply:
-    """`best_response` to (K**2, K) `rows`, for payoff points in the unit plane."""
-    # States after which the defender behaves alike are one state to the attacker.
-    index: dict[bytes, int] = {}
-    state_of = np.array([index.setdefault(row.tobytes(), len(index)) for row in rows])
+def process_of(rows: Array, table: PayoffTable) -> Process:
+    """From the defender's (m * n, m) chances after each round of `table`."""
+    m, n, _ = table.points.shape
+    bills = np.einsum("ijk,ik->ij", rows.reshape(m, n, m), table.bills).ravel()
+    # Rounds after which the defender behaves alike, and pays alike, are one state to the attacker.
+    index: dict[tuple[bytes, float], int] = {}
+    keys = zip((row.tobytes() for row in rows), bills.tolist())
+    state_of = np.array([index.setdefault(key, len(index)) for key in keys], dtype=np.intp)
     require_states(len(index))
-    rows = rows[np.unique(state_of, return_index=True)[1]]
-    state_of = state_of.reshape(len(covered), -1)
-    payoffs = outcome_table(covered, uncovered)
+    first = np.unique(state_of, return_index=True)[1]
+    return Process(
+        rows[first], state_of.reshape(m, n), table.points, np.outer(bills[first], [1, 0])
+    )
 
+
+def process_within(
+    plane: Plane, strategy: Strategy, positions: Sequence[int], attacks: Sequence[int]
+) -> Process:
+    """The process on a few of a security game's targets, which `strategy` must not leave."""
+    require_table(len(positions), (len(positions), len(attacks)))
+    states = (strategy.first_state((i, j)) for i in positions for j in attacks)
+    rows = np.array([strategy.chances_in(state)[positions] for state in states])
+    return process_of(rows, plane.table(positions, attacks))
+
+
+def reply_to(process: Process) -> Reply:
+    """`best_response` in the unit plane, by state."""
+    rows = process.rows
     with np.errstate(all="ignore"):  # an overflow shows up as doubt
-        problem = _Problem(rows, state_of, payoffs, digits=15)
+        problem = _Problem(process, digits=15)
         policy, result = problem.solve(problem.rewards[..., 1].argmax(axis=1))
     rarest = rows[rows > 0].min()
     # Too large to redo, but mixing fast enough for floating point to stay within the tolerance.
@@ -97,23 +128,23 @@ def reply_to(rows: Array, covered: Array, uncovered: Array) -> Reply:
     while problem.in_doubt and not usable:
         require_precise(len(rows))
         with decimal.localcontext(decimal.Context(prec=digits + 5)):
-            problem = _Problem(to_decimal(rows), state_of, to_decimal(payoffs), digits)
+            precise = (to_decimal(part) if part.dtype == float else part for part in process)
+            problem = _Problem(Process(*precise), digits)
             policy, result = problem.solve(policy)
         digits *= 2
 
     # The total shortfall over any number of rounds is at most the spread of the bias.
     rounds = min(float(np.ptp(result.bias[:, 0])) / SETTLED_WITHIN, 1e300)
-    gain = result.gain.astype(float)[state_of]
-    return Reply(gain, policy[state_of], math.ceil(rounds - 1e-6), problem.tie_cost)
+    return Reply(result.gain.astype(float), policy, math.ceil(rounds - 1e-6), problem.tie_cost)
 
 
 class _Problem:
     """The attacker's Markov decision process, in arithmetic with `digits` reliable digits."""
 
-    def __init__(self, rows: Array, state_of: Array, payoffs: Array, digits: int) -> None:
+    def __init__(self, process: Process, digits: int) -> None:
+        rows, self.state_of, points, tolls = process
         self.rows = rows / rows.sum(axis=1, keepdims=True)
-        self.state_of = state_of
-        self.rewards = self._expect(payoffs)
+        self.rewards = self._expect(points) - tolls[:, None]
         self.is_float = rows.dtype == float
         self.number: type = float if self.is_float else decimal.Decimal
         self.rounding = 4 * self.number(10) ** -digits
@@ -183,18 +214,16 @@ class _Problem:
 
 
 def verify(plane: Plane, strategy: Strategy) -> Candidate:
-    """Play `strategy` against an exact best response, on the few targets that matter.
+    """Play `strategy` against an exact best response, on the targets that matter.
 
-    Attacks outside a ZD strategy's support are never caught and all move the defender alike, so
-    only the attacker's favourite among them counts. A start outside the support leads into it.
+    Attacks outside a strategy's positions are never caught and all move the defender alike, so
+    only the attacker's favourite among them counts. A start outside them leads into them.
     """
-    targets = list(getattr(strategy, "support", range(strategy.n_targets)))
+    targets = list(strategy.positions)
     outside = np.delete(np.arange(strategy.n_targets), targets)
     if len(outside):
         defender, attacker = plane.uncovered[outside].T
         favourite = np.where(attacker >= attacker.max() - TOLERANCE, defender, -1).argmax()
         targets.append(int(outside[favourite]))
-    rows = np.array([strategy.probabilities(i, j)[targets] for i in targets for j in targets])
-    reply = reply_to(rows, plane.covered[targets], plane.uncovered[targets])
-    by_start = reply.gain.reshape(-1, 2)
-    return Candidate(strategy, by_start[by_start[:, 0].argmin()], reply.settling_rounds)
+    reply = reply_to(process_within(plane, strategy, targets, targets))
+    return Candidate(strategy, reply.gain[reply.gain[:, 0].argmin()], reply.settling_rounds)

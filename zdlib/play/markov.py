@@ -3,6 +3,7 @@
 The functions here take arrays of floats or of `Decimal`s alike.
 """
 
+import math
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -12,9 +13,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..model.arrays import Array
+from ..model.chances import as_rows
 from ..model.game import SecurityGame, require_game
 from ..model.limits import MAX_PRECISE_STATES, TooLarge, require_states
-from ..model.strategies import as_rows
 
 _BLOCK = 24
 
@@ -53,9 +54,9 @@ def long_run_utilities(game: SecurityGame, defender: ArrayLike, attacker: ArrayL
     >>> print(f"{long_run_utilities(game, coin, coin).defender[0, 0]:.2f}")
     -0.25
     """
-    size = require_game(game).n_targets
+    require_states(math.prod(shape := require_game(game).shape))
+    p, q = as_rows(defender, shape, "defender"), as_rows(attacker, shape, "attacker")
     rewards = np.stack(game.payoff_matrices(), axis=-1).reshape(-1, 2)
-    p, q = as_rows(defender, size, "defender"), as_rows(attacker, size, "attacker")
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
             if p[p > 0].min() * q[q > 0].min() < 1e-290:
@@ -64,10 +65,10 @@ def long_run_utilities(game: SecurityGame, defender: ArrayLike, attacker: ArrayL
             if not np.isfinite(gain).all():
                 raise FloatingPointError
     except FloatingPointError:
-        require_precise(size**2)
+        require_precise(len(p))
         chain = joint_chain(to_decimal(p), to_decimal(q))
         gain = averages(chain, to_decimal(rewards)).gain.astype(float)
-    return Utilities(*gain.T.reshape(2, size, size))
+    return Utilities(*gain.T.reshape(2, *shape))
 
 
 def to_decimal(array: Array) -> Array:

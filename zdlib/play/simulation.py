@@ -2,33 +2,22 @@
 
 import operator
 from collections.abc import Callable
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array, require_count
+from ..model.chances import as_strategy, checked_start
 from ..model.game import SecurityGame, require_game
-from ..model.strategies import as_strategy, checked_start, checked_target
+from ..model.strategies import Round, Strategy, checked_target, require_memory_one
 
 #: A player with any memory: ``player(history, rng)`` returns its next target.
 Player = Callable[[Array, np.random.Generator], int]
 
 
-@runtime_checkable
-class _KeepsCredit(Protocol):
-    """A ledger, which is defined in a later folder."""
-
-    start: float
-    guards: int
-
-    def draw(self, credit: float, rng: np.random.Generator) -> Array: ...
-
-    def after(self, credit: float, attacked: int) -> float: ...
-
-
 class Play(NamedTuple):
-    """What happened: `moves` is (rounds, 2), the defender's target first; payoffs are (rounds,)."""
+    """Round by round: the guards' targets and then the attacker's, and each player's payoff."""
 
     moves: Array
     defender: Array
@@ -53,7 +42,8 @@ def simulate(
     defender, attacker : strategy or callable
         A memory-one strategy, or a function ``player(history, rng)`` that returns the next target.
         In round t, `history` is a read-only (t + 1, 2) array: `start`, then each round so far.
-        The defender may also be a ledger, which begins at its own ``.start``.
+        The defender may also be a ledger, which begins at its own ``.start``. If it has N guards,
+        `history` and ``.moves`` have N + 1 columns, and the attacker's is the last.
     rounds : int
     seed : int or numpy.random.Generator
     start : (int, int)
@@ -75,55 +65,54 @@ def simulate(
     require_count(rounds, "rounds")
     game_at = game if callable(game) else lambda _: game
     today = require_game(game_at(0))
-    size = today.n_targets
-    players = {
-        "defender": _as_player(defender, size, "defender"),
-        "attacker": _as_player(attacker, size, "attacker"),
-    }
+    shape, previous = today.shape, checked_start(start, today.shape)
+    defending, guards = _as_player(defender, shape, "defender", previous)
+    attacking, _ = _as_player(attacker, shape, "attacker", previous, guards)
     rng = np.random.default_rng(seed)
-    moves = np.empty((operator.index(rounds) + 1, 2), dtype=int)
-    moves[0] = checked_start(start, size)
+    moves = np.empty((operator.index(rounds) + 1, guards + 1), dtype=np.intp)
+    moves[0, :-1], moves[0, -1] = previous
     history = moves.view()
     history.flags.writeable = False
     payoffs = np.empty((2, rounds))
     for t in range(rounds):
         today = require_game(game_at(t)) if t else today
-        if today.n_targets != size:
-            raise ValueError(f"The game of round {t} has {today.n_targets} targets, not {size}.")
-        guarded, hit = moves[t + 1] = [
-            checked_target(player(history[: t + 1], rng), size, f"The {role}'s move in round {t}")
-            for role, player in players.items()
-        ]
-        if guarded == hit:
-            payoffs[:, t] = today.defender_covered[hit], today.attacker_covered[hit]
-        else:
-            payoffs[:, t] = today.defender_uncovered[hit], today.attacker_uncovered[hit]
+        if today.shape != shape:
+            raise ValueError(f"The game of round {t} has {today.shape[0]} targets, not {shape[0]}.")
+        moves[t + 1, :-1] = defending(history[: t + 1], rng)
+        moves[t + 1, -1:] = attacking(history[: t + 1], rng)
+        payoffs[:, t] = today.round_payoffs(moves[t, :-1], moves[t + 1, :-1], moves[t + 1, -1])
     return Play(moves[1:], *payoffs)
 
 
-def _as_player(player: ArrayLike | Player, n_targets: int, role: str) -> Player:
-    if callable(player):
-        return player
-    if isinstance(player, _KeepsCredit) and player.guards > 1:
-        raise ValueError(
-            f"simulate plays one guard, but this ledger is for {player.guards:,}. Play it with its "
-            "draw(credit, rng) and after(credit, attacked)."
-        )
-    strategy = as_strategy(player, n_targets, role)
-    if isinstance(strategy, _KeepsCredit):
-        if role != "defender":
-            raise ValueError("A ledger is a strategy for the defender, not for the attacker.")
-        return _keeping(strategy)
-    return lambda history, rng: strategy.next_move(history[-1, 0], history[-1, 1], rng)
+def _as_player(
+    given: ArrayLike | Player, shape: tuple[int, int], role: str, previous: Round, guards: int = 1
+) -> tuple[Callable[[Array, np.random.Generator], ArrayLike], int]:
+    """A function from the history to the round's targets, and how many those are."""
+    if callable(given):
+        size = shape[role == "attacker"]
+        return lambda history, rng: checked_target(
+            given(history, rng), size, f"The {role}'s move in round {len(history) - 1}"
+        ), 1
+    strategy = as_strategy(given, shape, role)
+    if role == "attacker":
+        _require_fit_to_attack(strategy, guards)
+    state = strategy.first_state(previous)
 
-
-def _keeping(ledger: _KeepsCredit) -> Player:
-    credit = ledger.start
-
-    def player(history: Array, rng: np.random.Generator) -> int:
-        nonlocal credit
+    def player(history: Array, rng: np.random.Generator) -> Array:
+        nonlocal state
         if len(history) > 1:
-            credit = ledger.after(credit, history[-1, 1])
-        return int(ledger.draw(credit, rng)[0])
+            state = strategy.next_state(state, history[-1, 0], history[-1, -1])
+        return strategy.choose(state, rng)
 
-    return player
+    return player, strategy.guards
+
+
+def _require_fit_to_attack(strategy: Strategy, guards: int) -> None:
+    if strategy.memory == "credit":
+        raise ValueError("A ledger is a strategy for the defender, not for the attacker.")
+    require_memory_one(strategy, "The attacker's strategy")
+    if guards > 1 and strategy.memory != "nothing" and np.ptp(np.asarray(strategy), axis=0).any():
+        raise ValueError(
+            f"The attacker's strategy goes by the one target that was guarded, but there are "
+            f"{guards} guards. Pass a cover, or a function of the history."
+        )

@@ -1,1 +1,1 @@
-"""Guarantees against attackers who are only nearly optimal; the ledger. Chapters 13 and 14."""
+"""Finding the safe cover and the best ledger. Chapters 13 and 14."""

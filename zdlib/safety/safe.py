@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from ..model.arrays import Array
+from ..model.chances import plan_from, require_guards
 from ..model.game import SecurityGame
-from ..model.guards import plan_from, require_guards
 from ..model.limits import TOLERANCE
 from ..model.plane import Plane, best_mixture, hull_vertices, points_under
+from ..model.running_totals import DEBT, PAYMENT, Ledger, least_gift_credit
 from ..model.solution import Candidate, Solution
 from ..model.strategies import Strategy
 from ..one_shot.scale import plane_of
-from .guarantees import unit_slack, worst_case
-from .ledger import DEBT, PAYMENT, Ledger, least_gift_credit
+from ..play.guarantee import unit_slack, worst_case
 from .safe_cover import best_offering_cover, maximin_cover, offers_without_memory
 from .slopes import Slopes, offers_with_memory, search_slopes
 
@@ -79,7 +79,7 @@ def safe_strategy(
     else:
         strategies = [plan_from(best_offering_cover(plane, guards, found.best), guards)]
     candidates = [
-        Candidate(s, worst_case(plane, s, share).point, None if isinstance(s, Ledger) else 0)
+        Candidate(s, worst_case(plane, s, share).point, 0 if s.memory == "nothing" else None)
         for s in strategies
     ]
     enough = max(candidate.value for candidate in candidates) - TOLERANCE

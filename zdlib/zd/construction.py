@@ -1,7 +1,6 @@
 """From a line to a zero-determinant strategy that enforces it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,51 +9,11 @@ from ..model.arrays import Array, by_blocks, real_array
 from ..model.game import SecurityGame, name_targets
 from ..model.inputs import by_name, labels_of
 from ..model.limits import ROUNDING, require_table
-from ..model.plane import Line
-from ..model.strategies import MemorylessStrategy, Strategy
+from ..model.running_totals import CollinearZDStrategy, ZDStrategy, mix_of_rungs
+from ..model.strategies import Strategy
 from ..one_shot.scale import plane_of
 from .existence import end_targets, why_not_this_line
 from .lines import Gaps, NoZDStrategy, gaps_of_line
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ZDStrategy(Strategy):
-    """A ZD strategy in O(K) numbers.
-
-    After the round (i, j) the expected phi of its next target is ``phi[i]`` plus the line's gap
-    at that round's payoffs (Definition 2). It only ever plays the few targets in `support`, which
-    starts with the top and the bottom target. ``moves[a, b]`` are its chances over `support`
-    after the round ``(support[a], support[b])``; the last b stands for any other attack.
-    From a start outside `support` it mixes the top and the bottom.
-    """
-
-    phi: Array  # (K,)
-    line: Line
-    covered_gap: Array  # (K,)
-    uncovered_gap: Array  # (K,)
-    support: tuple[int, ...]
-    moves: Array  # (m, m + 1, m)
-
-    def _row(self, defended: int, attacked: int) -> Array:
-        row, support = np.zeros(self.n_targets), list(self.support)
-        if defended in support:
-            column = support.index(attacked) if attacked in support else -1
-            row[support] = self.moves[support.index(defended), column]
-        else:
-            gap = (self.covered_gap if defended == attacked else self.uncovered_gap)[attacked]
-            row[support[:2]] = _between(self.phi[support[:2]] - self.phi[defended], gap)
-        return row
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class CollinearZDStrategy(MemorylessStrategy):
-    """When every payoff point lies on the line, any strategy enforces it, with phi = 0."""
-
-    line: Line
-
-    @property
-    def phi(self) -> Array:
-        return np.zeros(self.n_targets)
 
 
 def enforce(
@@ -240,15 +199,5 @@ def ladder(gaps: Gaps, support: Sequence[int], phi: Array) -> ZDStrategy:
         offsets = rungs - rungs[a]
         upper = min(max(int(offsets[order].searchsorted(gap)), 1), len(order) - 1)
         pair = order[[upper, upper - 1]]
-        moves[a, b, pair] = _between(offsets[pair], gap)
+        moves[a, b, pair] = mix_of_rungs(offsets[pair], gap)
     return ZDStrategy(phi, gaps.line, gaps.covered, gaps.uncovered, tuple(support), moves)
-
-
-def _between(offsets: Array, gap: float) -> tuple[float, float]:
-    """Chances of two rungs, `offsets` = (upper, lower) away, that move phi by `gap` on average."""
-    upper, lower = offsets.tolist()
-    # Each chance comes from its own difference, so that a tiny one keeps its digits.
-    up, down = gap - lower, upper - gap
-    if min(up, down) <= ROUNDING * abs(gap):
-        return (1.0, 0.0) if up > down else (0.0, 1.0)
-    return up / (up + down), down / (up + down)

@@ -12,11 +12,12 @@ from scipy.optimize import Bounds
 from ..model.arrays import Array, outcome_table
 from ..model.limits import ROUNDING, SPECK, Clock
 from ..model.plane import Plane
+from ..model.running_totals import ZDStrategy
 from ..model.solution import Candidate
 from ..play.bellman import bellman, maximise_last, tidy
 from ..play.best_response import verify
 from .bounds import Cone
-from .construction import ZDStrategy, ladder, least_spread, place_phi, support_gaps
+from .construction import ladder, least_spread, place_phi, support_gaps
 from .lines import gaps_of_unit_line
 
 

@@ -6,10 +6,11 @@ from ..model.arrays import Array
 from ..model.game import SecurityGame, name_targets
 from ..model.limits import TOLERANCE
 from ..model.plane import Plane
+from ..model.running_totals import CollinearZDStrategy
 from ..model.solution import Candidate, Solution
 from ..model.strategies import Strategy
 from ..one_shot.best_cover import best_cover
-from .construction import CollinearZDStrategy, ladder, least_spread, place_phi
+from .construction import ladder, least_spread, place_phi
 from .existence import enforceable, key_targets, plane_for_lines, plausible
 from .lines import Gaps, NoZDStrategy, gaps_of_unit_line, lines_through
 

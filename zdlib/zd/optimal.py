@@ -8,12 +8,13 @@ import numpy as np
 from ..model.game import SecurityGame
 from ..model.limits import TOLERANCE, Clock
 from ..model.plane import Plane, best_mixture
+from ..model.running_totals import CollinearZDStrategy
 from ..model.solution import Candidate, Solution
 from ..one_shot.best_cover import best_cover
 from ..one_shot.equilibrium import ceiling
 from ..play.best_response import verify
 from .bounds import Cone, zd_cones
-from .construction import CollinearZDStrategy, ladder, least_spread, place_phi
+from .construction import ladder, least_spread, place_phi
 from .existence import plane_for_lines, why_no_line
 from .falling_lines import on_falling_lines
 from .lines import Gaps, NoZDStrategy, gaps_of_unit_line

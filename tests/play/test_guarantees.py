@@ -15,8 +15,8 @@ from safety_oracles import (
 
 import zdlib
 from zdlib import SecurityGame, example_game, guarantee, samples
-from zdlib.model.guards import plan_from
-from zdlib.safety.ledger import Ledger, least_gift_credit
+from zdlib.model.chances import plan_from
+from zdlib.model.running_totals import Ledger, least_gift_credit
 
 
 def test_tables_match_the_occupation_measure_program(rng):

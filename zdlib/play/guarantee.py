@@ -1,7 +1,7 @@
 """What a strategy earns against the worst attacker who is within a slack of its own best.
 
 The long-run payoffs that attackers can reach against a strategy form a convex polygon. We never
-list it: each kind of strategy only says which of its corners lies farthest in a given direction.
+list it, but only ask which of its corners lies farthest in a given direction.
 """
 
 import math
@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array
+from ..model.chances import as_strategy
 from ..model.game import SecurityGame
-from ..model.limits import TOLERANCE, require_table
+from ..model.limits import ROUNDING, TOLERANCE
 from ..model.plane import Plane, best_mixture, hull_vertices, points_under
-from ..model.strategies import Strategy, as_strategy
+from ..model.running_totals import DEBT, GIFT, PAYMENT, Ledger
+from ..model.strategies import Strategy
 from ..one_shot.scale import plane_of, scale_of
-from ..play.best_response import reply_to
-from .ledger import DEBT, GIFT, PAYMENT, Ledger
+from .best_response import Process, process_within, reply_to
 
 #: From a direction in the unit plane to the (starts, 2) reachable points farthest along it.
 Farthest = Callable[[Array], Array]
@@ -58,7 +59,7 @@ def guarantee(game: SecurityGame, defender: ArrayLike, slack: float) -> float:
     0.00
     """
     plane = plane_of(game)
-    strategy = as_strategy(defender, game.n_targets, "defender", any_guards=True)
+    strategy = as_strategy(defender, game.shape, "defender")
     worst = worst_case(plane, strategy, unit_slack(plane, slack))
     scale_of(game).require_true_ties(worst.tie_cost)
     return float(plane.in_game_units(worst.point)[0])
@@ -76,17 +77,15 @@ def unit_slack(plane: Plane, slack: float) -> float:
 def worst_case(plane: Plane, strategy: Strategy, slack: float) -> WorstCase:
     if isinstance(strategy, Ledger):
         return _lowest(_against_ledger(plane, strategy), slack)
-    if hasattr(strategy, "cover"):
-        points = points_under(plane, strategy.cover)
+    if strategy.memory == "nothing":
+        points = points_under(plane, strategy.chances_in(None))
         return _lowest(lambda direction: points[None, (points @ direction).argmax()], slack)
-    if hasattr(strategy, "support"):
-        try:
-            return _lowest(_against_support(plane, strategy, list(strategy.support)), slack)
-        except _StartMatters:
-            pass
-    require_table(strategy.n_targets)
-    rows = np.asarray(strategy).reshape(-1, strategy.n_targets)
-    return _lowest(_against_rows(rows, plane.covered, plane.uncovered), slack)
+    # Attacks on targets that are never guarded all move it alike, so only their hull counts.
+    positions = list(strategy.positions)
+    if len(others := np.delete(np.arange(strategy.n_targets), positions)):
+        others = others[hull_vertices(plane.uncovered[others])]
+    process = process_within(plane, strategy, positions, [*positions, *others])
+    return _lowest(_against_process(process, strategy.entry_chances()), slack)
 
 
 def _lowest(farthest: Farthest, slack: float) -> WorstCase:
@@ -103,15 +102,16 @@ def _lowest(farthest: Farthest, slack: float) -> WorstCase:
     inside[~is_open] = outside[~is_open]
     while is_open.any():
         chords = inside - outside
-        chord = chords[is_open.argmax()]
-        starts = is_open & (chords == chord).all(axis=1)
-        direction = np.array([-chord[1], chord[0]]) / np.abs(chord).sum()
-        corner = farthest(direction)
-        beyond = (corner - inside) @ direction > 1e-15 - 1e-13 * direction[0]
-        is_open[starts & ~beyond] = False
+        normals = chords[:, ::-1] * [-1, 1] / np.maximum(np.abs(chords).sum(1), 1e-300)[:, None]
+        direction = normals[first := is_open.argmax()]
+        corner, rounding = farthest(direction), 1e-15 - ROUNDING * normals[:, 0]
+        beyond = is_open & (((corner - inside) * normals).sum(axis=1) > rounding)
+        is_facing = np.abs(chords @ direction) <= rounding
+        is_facing[first] = True
+        is_open[is_facing & ~beyond] = False
         accepted = corner[:, 1] >= floor
-        inside[starts & beyond & accepted] = corner[starts & beyond & accepted]
-        outside[starts & beyond & ~accepted] = corner[starts & beyond & ~accepted]
+        inside[beyond & accepted] = corner[beyond & accepted]
+        outside[beyond & ~accepted] = corner[beyond & ~accepted]
 
     defender, attacker = (inside - outside).T
     share = np.maximum(inside[:, 1] - (best - slack), 0) / np.where(attacker > 0, attacker, np.inf)
@@ -120,34 +120,20 @@ def _lowest(farthest: Farthest, slack: float) -> WorstCase:
     return WorstCase(np.array([values.min(), best[values.argmin()]]), tie_cost)
 
 
-def _against_rows(rows: Array, covered: Array, uncovered: Array) -> Farthest:
+def _against_process(process: Process, entries: Array) -> Farthest:
+    """The starts are the states, and then the `entries`: other chances for the first move."""
+    leads_to = np.unique(process.state_of, axis=1)  # a column for each kind of first attack
+
     def farthest(direction: Array) -> Array:
         # Turn the plane until the direction is the attacker's payoff, and let it respond.
         x, y = direction / np.hypot(*direction)
         turn = np.array([[-y, x], [x, y]])
-        return reply_to(rows, covered @ turn, uncovered @ turn).gain.reshape(-1, 2) @ turn
-
-    return farthest
-
-
-class _StartMatters(Exception):
-    """Then starts outside a ZD strategy's support matter too, and its full table is needed."""
-
-
-def _against_support(plane: Plane, strategy: Strategy, support: list[int]) -> Farthest:
-    """Attacks outside the support all move a ZD strategy alike, so only their hull counts."""
-    others = np.delete(np.arange(strategy.n_targets), support)
-    if len(others):
-        others = others[hull_vertices(plane.uncovered[others])]
-
-    def farthest(direction: Array) -> Array:
-        ranked = others[np.argsort(plane.uncovered[others] @ direction)]
-        targets = [*support, *ranked[-1:]]
-        rows = np.array([strategy.probabilities(i, j)[targets] for i in targets for j in targets])
-        corners = _against_rows(rows, plane.covered[targets], plane.uncovered[targets])(direction)
-        if np.ptp(corners @ direction) > TOLERANCE:
-            raise _StartMatters
-        return corners[:1]
+        turned = process._replace(points=process.points @ turn, tolls=process.tolls @ turn)
+        corners = reply_to(turned).gain @ turn
+        # Differences keep the corners exactly equal where the start does not matter.
+        entered = corners[0] + np.tensordot(entries, (corners - corners[0])[leads_to], axes=1)
+        best = entered[np.arange(len(entries)), (entered @ direction).argmax(axis=1)]
+        return np.concatenate([corners, best])
 
     return farthest
 
