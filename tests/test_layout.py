@@ -36,7 +36,7 @@ def layer(module):
 
 def test_no_folder_imports_from_a_later_one():
     edges = [(module, used) for module in MODULES for used in imports_of(module)]
-    assert ("zdlib.command.json_and_picture", "zdlib.plots") in edges  # it is inside a function
+    assert ("zdlib.command.picture", "zdlib.plots") in edges  # it is inside a function
     assert [(module, used) for module, used in edges if layer(used) > layer(module)] == []
 
 

@@ -23,7 +23,7 @@ from safety_oracles import assorted_games, attacker_range, cover_guarantee, guar
 
 import zdlib
 from zdlib import SecurityGame, example_game, samples
-from zdlib.command import arguments, progress, solving
+from zdlib.command import arguments, console, report
 
 # Kukreja, Halfond and Tambe, ASE 2013.
 PUBLISHED = SecurityGame(
@@ -117,7 +117,7 @@ def test_without_slack_the_best_case_is_deployed_and_the_safe_plan_is_named(run)
 
 
 def test_a_huge_game_is_assessed_only_on_request(run, monkeypatch):
-    monkeypatch.setattr(solving, "MAX_RISK_TARGETS", 4)
+    monkeypatch.setattr(report, "MAX_RISK_TARGETS", 4)
     found, text, _ = run(FIVE)
     assert found["risk"] is found["safe"] is None and "only if you add --slack" in text
     assert run(FIVE, "--slack=1%")[0]["deploy"] == "safe"
@@ -210,15 +210,15 @@ def test_a_terminal_shows_how_much_has_been_read(tmp_path, monkeypatch):
         def isatty(self):
             return True
 
-    def slow_load(path, encoding, report):
-        report(0.5)
+    def slow_load(path, encoding, progress):
+        progress(0.5)
         for _ in range(1200):
             if "reading  50%" in sys.stderr.getvalue():
                 break
             time.sleep(0.05)
         raise ValueError("Enough.")
 
-    monkeypatch.setattr(progress.sys, "stderr", terminal := Terminal())
+    monkeypatch.setattr(console.sys, "stderr", terminal := Terminal())
     monkeypatch.setattr(arguments, "load_game", slow_load)
     assert arguments.main(["solve", str(tmp_path / "game.csv")]) == 1
     assert "reading  50%" in terminal.getvalue()

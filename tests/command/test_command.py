@@ -16,7 +16,7 @@ from oracles import ceiling_by_lp, one_shot_by_lp, payoff_range, tied_game
 
 import zdlib
 from zdlib import SecurityGame, example_game, samples
-from zdlib.command import solving
+from zdlib.command import report
 from zdlib.command.arguments import main
 from zdlib.command.text import as_text
 from zdlib.files.games import COLUMNS
@@ -77,7 +77,7 @@ def test_it_saves_the_best_strategy_and_never_overstates(solve, rng):
         found = solve(game, "--json", "--attempts=2", "--out=plan.json")
         assert found["strategy"] == json.loads(Path("plan.json").read_text())
         earned = zdlib.best_response(game, zdlib.read_strategy("plan.json").strategy).defender.min()
-        best = max(found[key]["value"] for key in solving.TITLES if found[key])
+        best = max(found[key]["value"] for key in report.TITLES if found[key])
         lower, upper, is_exact = found["sse"].values()
         expected = [earned, earned, earned, one_shot_by_lp(game), ceiling_by_lp(game)]
         claimed = [best, found[found["deploy"]]["value"], lower, found["one_shot"]["value"], upper]
@@ -90,7 +90,7 @@ def test_a_narrow_bracket_is_still_shown_as_open():
     game = example_game("partners")
     floor = zdlib.one_shot_sse(game)
     narrow = zdlib.Solution(floor.strategy, floor.value, floor.value + 1e-6, 0)
-    text = as_text(solving.Report(game, None, {"one_shot": floor, "memory_one": narrow}, []))
+    text = as_text(report.Report(game, None, {"one_shot": floor, "memory_one": narrow}, []))
     assert "between 7 (found) and 7.000001" in text
     assert "proved optimal" not in text and "no strategy earns" not in text
 
@@ -100,7 +100,7 @@ def test_the_printed_table_is_the_strategy(rng):
     strategy = zdlib.enforce(game, line, phi=1e4)
     zd = zdlib.Solution(strategy, 99, 99, 0, line)
     solutions = {"one_shot": zdlib.one_shot_sse(game), "zd": zd, "memory_one": zd}
-    text = as_text(solving.Report(game, None, solutions, []))
+    text = as_text(report.Report(game, None, solutions, []))
     rows = [re.split(r"\s\s+", row.strip()) for row in text.split("guard next\n")[1].splitlines()]
     table = {(guarded, attacked): move for guarded, attacked, move in rows}
     for i in strategy.support:
@@ -115,7 +115,7 @@ def test_the_printed_table_is_the_strategy(rng):
 
 def test_a_large_game_gets_what_scales_and_is_told_what_is_left_out(solve, rng):
     game = samples.random_zd_game(100_000, rng)[0]
-    found = solving.solve(game, time_limit=None, attempts=0)
+    found = report.solve(game, time_limit=None, attempts=0)
     assert found.solutions["zd"].value <= found.solutions["one_shot"].value
     assert "Left out:     The search of memory-one strategies" in as_text(found)
     assert len(as_text(found).splitlines()) < 16
@@ -138,8 +138,8 @@ def test_the_searches_share_the_time_limit(solve, monkeypatch):
         return after_30_seconds
 
     monkeypatch.setattr(limits, "monotonic", lambda: now[0])
-    monkeypatch.setattr(solving, "search_zd", slow(solving.search_zd))
-    monkeypatch.setattr(solving, "search_sse", slow(solving.search_sse))
+    monkeypatch.setattr(report, "search_zd", slow(report.search_zd))
+    monkeypatch.setattr(report, "search_sse", slow(report.search_sse))
     assert "(out of time)" in solve(example_game("datacentre"), "--time-limit=40", "--attempts=0")
     assert used == [1, 30 / 40]
 
@@ -148,7 +148,7 @@ def test_the_zd_lines_are_searched_once(monkeypatch):
     game = example_game("honeypot")
     alone = zdlib.sse(game, attempts=0)
     monkeypatch.setattr("zdlib.stackelberg.equilibrium.zd_candidates", None)
-    assert solving.solve(game, None, attempts=0).solutions["memory_one"] == alone
+    assert report.solve(game, None, attempts=0).solutions["memory_one"] == alone
 
 
 def test_the_reference_page_matches_the_command(solve):

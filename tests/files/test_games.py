@@ -7,7 +7,7 @@ import pytest
 from game_tables import EUROPEAN, GAME, HEADER, ROWS, TEXT, as_csv, patched, with_cell, workbook
 
 from zdlib import SecurityGame, example_game, read_game
-from zdlib.files import games, sheets, workbooks
+from zdlib.files import games, rows, workbook_rows
 from zdlib.model.limits import TooLarge
 
 SAME_GAME = {
@@ -151,15 +151,15 @@ def test_another_code_page_gives_the_numbers_and_a_warning(read, name):
 
 def test_size_limits(tmp_path, read, monkeypatch):
     with (path := tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(sheets.MAX_GAME_BYTES + 1)
+        file.truncate(rows.MAX_GAME_BYTES + 1)
     with pytest.raises(TooLarge, match="100 MB"):
         read_game(path)
     with pytest.raises(TooLarge, match="1,048,576 rows"):
-        read(TEXT + "\n" * sheets.MAX_ROWS)
-    monkeypatch.setattr(sheets, "MAX_ROWS", 3)
+        read(TEXT + "\n" * rows.MAX_ROWS)
+    monkeypatch.setattr(rows, "MAX_ROWS", 3)
     with pytest.raises(TooLarge, match="3 rows"):
         read(workbook(game=ROWS))
-    monkeypatch.setattr(workbooks, "MAX_WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr(workbook_rows, "MAX_WORKBOOK_BYTES", 1000)
     with pytest.raises(TooLarge, match="unpacks"):
         read(workbook(game=ROWS))
 

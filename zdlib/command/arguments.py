@@ -17,13 +17,12 @@ from pathlib import Path
 from ..files.disk import writable_path, write_whole
 from ..files.games import EXAMPLES, load_game
 from ..files.strategies import write_strategy
-from ..model.display import printable
 from ..model.limits import Clock
 from ..stackelberg.equilibrium import DEFAULT_TIME_LIMIT
-from .json_and_picture import as_json, as_picture
-from .progress import progress_bar
+from .console import progress_bar, say, show
+from .picture import as_picture
+from .report import as_json, solve
 from .risk import Slack
-from .solving import solve
 from .text import as_text
 
 _PICTURES = (".png", ".svg", ".pdf")
@@ -37,30 +36,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
     except KeyboardInterrupt:
-        _say("Interrupted.")
+        say("Interrupted.")
         return 130
     except OSError as error:
         name = "''" if error.filename == "" else error.filename
-        _say(str(error) if name is None else f"{name}: {error.strerror}.")
+        say(str(error) if name is None else f"{name}: {error.strerror}.")
         return 1
     except (ValueError, ArithmeticError, MemoryError) as error:
-        _say(str(error) or "Out of memory.")
+        say(str(error) or "Out of memory.")
         return 1
     return 0
-
-
-def _show(text: str) -> None:
-    try:
-        print(text, flush=True)
-    except OSError as error:
-        # Python would try again on exit, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):  # a reader such as head has seen enough
-            raise OSError(error.errno, error.strerror, "standard output") from None
-
-
-def _say(message: str) -> None:
-    print(f"zdlib: {printable(message)}", file=sys.stderr)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -127,7 +112,7 @@ def _picture(text: str) -> str:
 
 
 def _print_example(args: argparse.Namespace) -> None:
-    _show((resources.files("zdlib.data") / f"{args.name}.csv").read_text("utf-8").rstrip())
+    show((resources.files("zdlib.data") / f"{args.name}.csv").read_text("utf-8").rstrip())
 
 
 def _solve(args: argparse.Namespace) -> None:
@@ -155,9 +140,9 @@ def _solve(args: argparse.Namespace) -> None:
                 write_whole(args.plot, as_picture(report, Path(args.plot).suffix[1:].lower()))
     finally:  # a full disk should not cost the user the search's results too
         if args.json:
-            _show(json.dumps(as_json(report, notes), allow_nan=False))
+            show(json.dumps(as_json(report, notes), allow_nan=False))
         else:
-            _show(as_text(report, notes))
+            show(as_text(report, notes))
 
 
 @contextmanager
@@ -166,4 +151,4 @@ def _first_warning_said(path: str) -> Iterator[None]:
         warnings.simplefilter("always", UserWarning)
         yield
     for warning in caught[:1]:
-        _say(f"{path}: {warning.message}")
+        say(f"{path}: {warning.message}")

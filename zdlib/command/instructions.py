@@ -10,8 +10,8 @@ from ..model.limits import SPECK, TOLERANCE
 from ..model.running_totals import Ledger
 from ..model.strategies import MemorylessStrategy, Strategy
 from ..play.guarantee import guarantee
+from .report import Report
 from .rounding import best_rounded_cover, decimal_of, earned, figure_below, rounded
-from .solving import Report
 
 _MAX_LISTED = 8
 _MAX_TABLED = 3

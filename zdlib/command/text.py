@@ -10,9 +10,9 @@ from ..model.limits import TOLERANCE
 from ..one_shot.scale import plane_of
 from .checks import likely_slips
 from .instructions import instructions
+from .report import TITLES, Report
 from .risk import Risk
 from .rounding import figure_above, figure_below
-from .solving import TITLES, Report
 
 _SLOW = 100  # rounds to settle
 _MARGIN = 14

@@ -14,10 +14,8 @@ import numpy as np
 from ..model.arrays import Array
 from ..model.game import PAYOFF_COLUMNS, SecurityGame
 from .disk import FilePath, naming, read_bytes
-from .headings import declared_guards, is_penalty, key_of
-from .layout import Table, find_table
 from .numerals import Numbers, require_calculated
-from .sheets import (
+from .rows import (
     MAX_GAME_BYTES,
     NAME_THE_ENCODING,
     cell_at,
@@ -26,7 +24,9 @@ from .sheets import (
     text_of,
     text_sheets,
 )
-from .workbooks import workbook_sheets
+from .table import Table, find_table
+from .vocabulary import declared_guards, is_penalty, key_of
+from .workbook_rows import workbook_sheets
 
 COLUMNS = ("target", *PAYOFF_COLUMNS)
 EXAMPLES = ("campus", "datacentre", "honeypot", "partners", "prisoners_dilemma")

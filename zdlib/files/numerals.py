@@ -7,8 +7,8 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
-from .sheets import text_of
-from .workbooks import UNCALCULATED, DoubtfulZero, Percentage
+from .rows import text_of
+from .workbook_rows import UNCALCULATED, DoubtfulZero, Percentage
 
 Where = Callable[[int, int], str]  # a row's number and a place in it, in words
 

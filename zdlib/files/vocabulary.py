@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .sheets import text_of
+from .rows import text_of
 
 _DEFENDER = "defender|defen[cs]e|def|leader|ranger|tester|theta|θ|d"
 _ATTACKER = "attacker|attack|att|atk|adversary|adv|follower|poacher|developer|psi|ψ|a"

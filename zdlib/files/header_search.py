@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from ..model.game import PAYOFF_COLUMNS
 from ..model.limits import TooLarge
-from .headings import key_of, lacks_player, payoff_meant
-from .sheets import Row, Sheet, cell_at, text_of
+from .rows import Row, Sheet, cell_at, text_of
+from .vocabulary import key_of, lacks_player, payoff_meant
 
 HEADER_WITHIN = 100  # rows that are not empty
 _LABELS_WITHIN = 10  # columns, where the targets run across

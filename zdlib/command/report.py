@@ -1,9 +1,11 @@
-"""What ``zdlib solve`` finds out about a game."""
+"""What ``zdlib solve`` finds out about a game, and the same as JSON."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+from ..files.strategies import to_document
 from ..model.display import figures
 from ..model.game import SecurityGame
 from ..model.limits import TOLERANCE, Clock, TooLarge
@@ -13,6 +15,7 @@ from ..one_shot.scale import WAY_OUT, ScaleTooWide, plane_of, scale_of
 from ..stackelberg.equilibrium import MAX_SEARCH_TARGETS, search_sse
 from ..zd.existence import has_zd, why_no_line
 from ..zd.optimal import DEFAULT_TOLERANCE, search_zd
+from .checks import likely_slips
 from .risk import Risk, Slack, assess
 
 #: Beyond this, merely listing the enforceable lines can overrun the default time limit.
@@ -140,3 +143,36 @@ def _search(
         bound = bound if bound > best.value + tie else best.value
         solutions["zd"] = replace(best, upper_bound=bound)
     return Report(game, why_no_zd, solutions | {"memory_one": best}, left_out)
+
+
+def as_json(report: Report, notes: tuple[str, ...] = ()) -> dict[str, Any]:
+    best, risk = report.solutions.get("memory_one"), report.risk
+    return {
+        "n_targets": report.game.n_targets,
+        "guards": report.guards,
+        "notes": notes,
+        "checks": likely_slips(report.game),
+        "too_wide": report.too_wide,
+        "has_zd": report.has_zd,
+        "why_no_zd": report.why_no_zd,
+        **{name: _entries(report.solutions.get(name)) for name in TITLES},
+        "sse": best and {"lower": best.value, "upper": best.upper_bound, "is_exact": best.is_exact},
+        "safe": risk and _entries(risk.safe),
+        "risk": risk
+        and {
+            "slack": risk.slack,
+            "option": f"--slack {risk.slack!r}" if risk.is_asked else "--slack 1%",
+            "best_case": report.best_case,
+            "best_case_guarantee": risk.best_case_guarantee,
+            "without_memory": _entries(risk.without_memory),
+            "with_memory": _entries(risk.with_memory),
+        },
+        "deploy": report.deploy,
+        "left_out": report.left_out,
+        "strategy": to_document(report.chosen.strategy, report.game.names),
+    }
+
+
+def _entries(solution: Solution | None) -> dict[str, Any] | None:
+    keys = ("value", "upper_bound", "is_exact", "attacker_value", "line", "settling_rounds")
+    return None if solution is None else {key: getattr(solution, key) for key in keys}

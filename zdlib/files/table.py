@@ -5,10 +5,10 @@ from itertools import chain, islice, zip_longest
 from typing import Any
 
 from ..model.game import PAYOFF_COLUMNS
-from .header import HEADER_WITHIN, Header, find_headers, line_name
-from .headings import are_units, declared_guards, is_name_heading, key_of, payoff_meant, unit_in
+from .header_search import HEADER_WITHIN, Header, find_headers, line_name
 from .numerals import is_number
-from .sheets import Row, Sheet, cell_at, text_of
+from .rows import Row, Sheet, cell_at, text_of
+from .vocabulary import are_units, declared_guards, is_name_heading, key_of, payoff_meant, unit_in
 
 
 def find_table(sheets: list[Sheet]) -> "Table":

@@ -1,47 +1,11 @@
-"""A `Report` as JSON and as a picture."""
+"""A `Report` as a picture."""
 
 import io
 from typing import Any
 
-from ..files.strategies import to_document
 from ..model.display import short_name
 from ..model.running_totals import Ledger
-from ..model.solution import Solution
-from .checks import likely_slips
-from .solving import TITLES, Report
-
-
-def as_json(report: Report, notes: tuple[str, ...] = ()) -> dict[str, Any]:
-    best, risk = report.solutions.get("memory_one"), report.risk
-    return {
-        "n_targets": report.game.n_targets,
-        "guards": report.guards,
-        "notes": notes,
-        "checks": likely_slips(report.game),
-        "too_wide": report.too_wide,
-        "has_zd": report.has_zd,
-        "why_no_zd": report.why_no_zd,
-        **{name: _entries(report.solutions.get(name)) for name in TITLES},
-        "sse": best and {"lower": best.value, "upper": best.upper_bound, "is_exact": best.is_exact},
-        "safe": risk and _entries(risk.safe),
-        "risk": risk
-        and {
-            "slack": risk.slack,
-            "option": f"--slack {risk.slack!r}" if risk.is_asked else "--slack 1%",
-            "best_case": report.best_case,
-            "best_case_guarantee": risk.best_case_guarantee,
-            "without_memory": _entries(risk.without_memory),
-            "with_memory": _entries(risk.with_memory),
-        },
-        "deploy": report.deploy,
-        "left_out": report.left_out,
-        "strategy": to_document(report.chosen.strategy, report.game.names),
-    }
-
-
-def _entries(solution: Solution | None) -> dict[str, Any] | None:
-    keys = ("value", "upper_bound", "is_exact", "attacker_value", "line", "settling_rounds")
-    return None if solution is None else {key: getattr(solution, key) for key in keys}
+from .report import TITLES, Report
 
 
 def as_picture(report: Report, file_format: str) -> bytes:

@@ -1,11 +1,27 @@
-"""A progress bar for steps that take a while."""
+"""Talking to the user: results, complaints, and a progress bar for steps that take a while."""
 
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ..model.display import printable
 from ..model.limits import Clock
+
+
+def show(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # Python would try again on exit, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # a reader such as head has seen enough
+            raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+def say(message: str) -> None:
+    print(f"zdlib: {printable(message)}", file=sys.stderr)
 
 
 @contextmanager

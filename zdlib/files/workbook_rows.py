@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from ..model.limits import TooLarge
-from .sheets import Row, Sheet, require_rows
+from .rows import Row, Sheet, require_rows
 
 MAX_WORKBOOK_BYTES = 50_000_000  # unpacked; a workbook is far slower to read than text
 
