@@ -127,3 +127,12 @@ def test_no_time_still_gives_a_verified_strategy():
 def test_bad_options(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         optimal_zd(STICKY, **option)
+
+
+def test_the_choice_among_equal_strategies_does_not_depend_on_the_units(rng):
+    games = [tied_game(rng.integers(2, 5), rng) for _ in range(30)]
+    games += [random_zd_game(size, rng)[0] for size in (2, 2, 3, 3, 4)]
+    for game in filter(has_zd, games):
+        rescaled = SecurityGame(*np.array(game.payoffs) * [[3.7], [3.7], [0.3], [0.3]] + 1.1)
+        ours, theirs = (np.asarray(optimal_zd(each).strategy) for each in (game, rescaled))
+        np.testing.assert_allclose(ours, theirs, atol=1e-7)

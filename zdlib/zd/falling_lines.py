@@ -18,13 +18,18 @@ from ..play.bellman import bellman, maximise_last, tidy
 from ..play.best_response import verify
 from .bounds import Cone
 from .construction import ladder, least_spread, place_phi, support_gaps
-from .lines import gaps_of_unit_line
+from .lines import distinct, gaps_of_unit_line
+
+_DIGITS = 11
 
 
 def on_falling_lines(
     plane: Plane, cone: Cone, rng: np.random.Generator, clock: Clock
 ) -> Iterator[Candidate]:
-    """Local searches: on the two ends alone, then with other targets as well."""
+    """The shortest ladders first; then local searches, on the ends alone and with other targets."""
+    for line in distinct(np.vstack([cone.rays.mean(axis=0), cone.rays])):
+        if spread := least_spread(gaps := gaps_of_unit_line(plane, line)):
+            yield verify(plane, ladder(gaps, cone.ends, place_phi(gaps, cone.ends, spread)))
     others = np.delete(np.arange(len(plane.covered)), cone.ends)
     tempting = others[np.argsort(plane.uncovered[others, 0], kind="stable")].tolist()
     plans: list[list[int]] = [[]] * (4 if len(cone.rays) > 1 else 1)
@@ -65,7 +70,9 @@ def _search_cone(
     }:
         row = np.array([[g.covered[k], *g.uncovered[list(cone.ends)], 0] for g in ray_gaps]).T
         spans += list((row[:, None] - row[None]).reshape(-1, r))
-    span_by_ray = np.unique(spans, axis=0)
+    # The solver magnifies its input's last digits, which depend on the units of the payoffs.
+    span_by_ray = np.unique(np.round(spans, _DIGITS) + 0.0, axis=0)
+    payoffs, gap_by_ray = payoffs.round(_DIGITS), gap_by_ray.round(_DIGITS)
 
     # Variables, in order: weights of the rays, phi, moves, h, w.
     cuts = np.cumsum([r, m, n * m, n])
@@ -102,7 +109,7 @@ def _search_cone(
     moves = 0.8 * moves[:, :attacks] + 0.2 * rng.dirichlet(np.ones(m), (m, attacks))
     start = np.concatenate(
         [weights / spread, phi[support] / spread, moves.ravel(), np.zeros(n + 1)]
-    )
+    ).round(_DIGITS)
 
     low, high = np.zeros(len(start)), np.ones(len(start))
     high[:r], low[cuts[2] :], high[cuts[2] :] = np.inf, -np.inf, np.inf

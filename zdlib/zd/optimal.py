@@ -28,7 +28,10 @@ def optimal_zd(
 ) -> Solution:
     """The best ZD strategy found, over lines, phi and moves, with a proved bound on all of them.
 
-    The search is deterministic and needs neither Assumption 1 nor a K x K x K table.
+    The search needs neither Assumption 1 nor a K x K x K table. It takes the most promising lines
+    first, and on each the shortest ladder first, and stops once nothing can earn more. Of those
+    found that earn the same, to a billionth of the defender's range, it returns the one that
+    settles soonest, and of those the first.
 
     Parameters
     ----------
