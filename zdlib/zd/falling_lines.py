@@ -20,7 +20,7 @@ from .bounds import Cone
 from .construction import ladder, least_spread, place_phi, support_gaps
 from .lines import distinct, gaps_of_unit_line
 
-_DIGITS = 11
+_DIGITS = 10
 
 
 def on_falling_lines(
@@ -109,7 +109,7 @@ def _search_cone(
     moves = 0.8 * moves[:, :attacks] + 0.2 * rng.dirichlet(np.ones(m), (m, attacks))
     start = np.concatenate(
         [weights / spread, phi[support] / spread, moves.ravel(), np.zeros(n + 1)]
-    ).round(_DIGITS)
+    ).round(4)
 
     low, high = np.zeros(len(start)), np.ones(len(start))
     high[:r], low[cuts[2] :], high[cuts[2] :] = np.inf, -np.inf, np.inf
