@@ -109,3 +109,26 @@ def test_a_search_that_finds_nothing_ends_early(time_limit, expected, monkeypatc
     calls = []
     assert sse(MEMORY_HELPS, time_limit, progress=calls.append).value == pytest.approx(0)
     assert len(calls) == expected
+
+
+def test_a_beaten_bound_is_an_error(monkeypatch):
+    monkeypatch.setattr("zdlib.stackelberg.equilibrium.ceiling", lambda plane: -5.0)
+    with pytest.raises(ArithmeticError, match="more than its upper bound"):
+        sse(SecurityGame([1, 2], [-1, -3], [-1, -2], [1, 4]), attempts=0)
+
+
+@pytest.mark.parametrize(
+    ("whole", "nudges"),
+    [
+        (
+            [[0, -1, 1], [-1, -2, 1], [-2, -1, -2], [0, -1, -1]],
+            [[2, 2, 2], [2, 2, 2], [0, -2, 2], [-2, 0, -2]],
+        ),
+        ([[2, 0], [2, -2], [-1, 2], [-1, 2]], [[10, -10], [0, 0], [-10, -10], [0, -10]]),
+    ],
+)
+def test_a_value_that_rests_on_a_near_tie_is_bounded_only_by_the_best_payoff(whole, nudges):
+    game = SecurityGame(*np.add(whole, 1e-9 * np.array(nudges)))
+    found = optimal_zd(game)
+    assert found.value == pytest.approx(best_response(game, found.strategy).defender.min())
+    assert found.upper_bound == pytest.approx(np.max(game.payoffs[:2]))

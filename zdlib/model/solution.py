@@ -69,6 +69,7 @@ class Candidate(NamedTuple):
     strategy: Strategy
     point: Array  # payoffs from the worst start, in the unit plane
     settling_rounds: int | None
+    tie_cost: float = 0.0  # what the attacker gives up by breaking near ties for the defender
 
     @property
     def value(self) -> float:
@@ -77,8 +78,12 @@ class Candidate(NamedTuple):
     def solution(self, plane: Plane, bound: float) -> Solution:
         """This candidate in the game's units, under a unit-plane `bound`."""
         if self.value > bound + 100 * TOLERANCE:
-            # The value rests on a near tie, which the bound's proof does not allow for.
-            bound = 1.0
+            if self.tie_cost <= ROUNDING:
+                raise ArithmeticError(
+                    f"A strategy earns {self.value - bound:.3g} of the payoff range more than its "
+                    "upper bound. This is a fault in zdlib: please report it, with the game."
+                )
+            bound = 1.0  # the bound's proof takes ties to be exact, so only the best payoff is left
         bound = self.value if bound - self.value <= TOLERANCE else bound
         value, attacker = plane.in_game_units(self.point).tolist()
         upper = float(plane.in_game_units([bound, 0])[0])

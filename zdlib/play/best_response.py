@@ -226,4 +226,5 @@ def verify(plane: Plane, strategy: Strategy) -> Candidate:
         favourite = np.where(attacker >= attacker.max() - TOLERANCE, defender, -1).argmax()
         targets.append(int(outside[favourite]))
     reply = reply_to(process_within(plane, strategy, targets, targets))
-    return Candidate(strategy, reply.gain[reply.gain[:, 0].argmin()], reply.settling_rounds)
+    point = reply.gain[reply.gain[:, 0].argmin()]
+    return Candidate(strategy, point, reply.settling_rounds, reply.tie_cost)

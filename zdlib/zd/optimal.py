@@ -89,7 +89,11 @@ def search_zd(
     if best < bound - TOLERANCE and any(not c.falls and c.bound > best for c in cones):
         good_enough = min(good_enough, bound - tolerance)
     chosen = min((c for c in found if c.value >= good_enough), key=lambda c: c.settling_rounds or 0)
-    return chosen.solution(plane, bound), found
+    # A point that was merely near the line, and counted as on it, is a near tie too.
+    *slopes, offset = chosen.strategy.line  # type: ignore[attr-defined]
+    misses = np.abs(plane.in_game_units(plane.points) @ slopes + offset)
+    tie_cost = misses[misses <= TOLERANCE].max(initial=chosen.tie_cost)
+    return chosen._replace(tie_cost=tie_cost).solution(plane, bound), found
 
 
 def zd_candidates(
