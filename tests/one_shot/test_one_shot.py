@@ -1,6 +1,8 @@
 """Several guards and wide scales, against a linear program and against exact fractions."""
 
 import re
+import warnings
+from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations
 from types import SimpleNamespace
@@ -188,6 +190,7 @@ def test_every_other_routine_names_the_giant(scale, shift):
             routine(game)
 
 
+@pytest.mark.filterwarnings("ignore:.*may be taken for 0")
 @pytest.mark.parametrize("nudge", [1e-16, 1e-12, 1e-9, 1e-7])
 def test_merely_close_payoffs_are_not_refused(nudge, rng):
     for trial in range(40):
@@ -253,3 +256,18 @@ def test_zeros_with_visible_noise_are_not_refused(rng):
     payoffs = np.array([[0, 0, 5], [0, 0, -3], [0, 0, -2], [0, 0, 4]])
     game = SecurityGame(*payoffs + 1e-6 * rng.random((4, 3)))
     assert zdlib.sse(game, time_limit=0).value >= by_fractions(game, 1) - 1e-6
+
+
+def test_existence_beside_tiny_payoffs_is_right_or_refused_or_warned_of(rng):
+    outcomes = []
+    for _ in range(240):
+        whole = np.array(tied_game(rng.integers(2, 5), rng).payoffs).astype(int)
+        whole[rng.integers(4), 0] = rng.choice([-1, 1]) * 10**10
+        exactly = SimpleNamespace(payoffs=whole.astype(object), n_targets=whole.shape[1])
+        points = [(*point, 1) for point in exactly.payoffs.reshape(2, -1).T]
+        lines = [np.cross(p, q) for p, q in combinations([*points, (1, 0, 0), (0, 1, 0)], 2)]
+        exists = any(in_lambda(exactly, tuple(line)) for line in lines if any(line[:2]))
+        with warnings.catch_warnings(record=True, action="always") as caught, suppress(ValueError):
+            outcomes.append((zdlib.has_zd(SecurityGame(*whole * 1e-10)) == exists, len(caught)))
+    assert all(is_right or warned for is_right, warned in outcomes)
+    assert {is_right for is_right, _ in outcomes} == {True, False}

@@ -18,6 +18,7 @@ from ..files.disk import writable_path, write_whole
 from ..files.games import EXAMPLES, load_game
 from ..files.strategies import write_strategy
 from ..model.limits import Clock
+from ..one_shot.scale import ScaleInDoubt
 from ..stackelberg.equilibrium import DEFAULT_TIME_LIMIT
 from .console import progress_bar, say, show
 from .picture import as_picture
@@ -34,7 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack some names' letters
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args.run(args)
+        with warnings.catch_warnings(action="ignore", category=ScaleInDoubt):  # it has a Check line
+            args.run(args)
     except KeyboardInterrupt:
         say("Interrupted.")
         return 130
@@ -149,6 +151,7 @@ def _solve(args: argparse.Namespace) -> None:
 def _first_warning_said(path: str) -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("ignore", ScaleInDoubt)
         yield
     for warning in caught[:1]:
         say(f"{path}: {warning.message}")

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..model.game import PAYOFF_COLUMNS, SecurityGame, name_targets
-from ..model.limits import SPECK, TOLERANCE
+from ..model.game import SecurityGame, name_targets
 from ..one_shot.scale import scale_of
 
 
@@ -29,19 +28,6 @@ def likely_slips(game: SecurityGame) -> list[str]:
             "The attacker prefers being caught at every target. Are its two columns swapped? Its "
             "penalty goes under attacker_covered, and its reward under attacker_uncovered."
         )
-    return slips + _specks(game)
-
-
-def _specks(game: SecurityGame) -> list[str]:
-    """A payoff that the tolerance takes for 0, in a game that is not refused for its scale."""
-    if scale_of(game).why_too_wide:
-        return []
-    for column, payoffs in enumerate(game.payoffs):
-        spread, sizes = np.ptp(game.payoffs[column // 2 * 2 :][:2]), np.abs(payoffs)
-        if len(tiny := np.flatnonzero((sizes > SPECK * spread) & (sizes <= TOLERANCE * spread))):
-            return [
-                f"{PAYOFF_COLUMNS[column]} of {name_targets(game, tiny[:1])} is "
-                f"{payoffs[tiny[0]]:g}, under a billionth of that player's range, so it may be "
-                "taken for 0. If it matters, bring the sizes closer."
-            ]
-    return []
+    if doubt := scale_of(game).doubt:
+        slips.append(doubt)
+    return slips

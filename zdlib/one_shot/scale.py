@@ -1,9 +1,10 @@
 """Whether a game's payoffs differ too much in size for ties to be judged by the tolerance.
 
 A *giant* is a payoff so much larger than that player's others that the tolerance would blur those.
-This module alone decides what follows: `plane_of` lets the game pass, or refuses it.
+This module alone decides what follows: `plane_of` lets the game pass, warns, or refuses it.
 """
 
+import warnings
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +41,10 @@ class ScaleTooWide(ValueError):
     """One payoff dwarfs the others, so that floating point cannot rank those reliably."""
 
 
+class ScaleInDoubt(UserWarning):
+    """A payoff is so small that the tolerance takes it for 0."""
+
+
 class Giant(NamedTuple):
     position: int
     rest: float  # the range of the payoffs that it dwarfs
@@ -48,9 +53,11 @@ class Giant(NamedTuple):
 
 
 def plane_of(game: SecurityGame) -> Plane:
-    """The game's unit plane, unless the tolerance would mislead in it."""
+    """The game's unit plane, unless the tolerance would mislead in it. If it only may, warn."""
     if why := scale_of(game).why_too_wide:
         raise ScaleTooWide(why)
+    if doubt := scale_of(game).doubt:
+        warnings.warn(doubt, ScaleInDoubt, stacklevel=3)
     return unchecked_plane(game)
 
 
@@ -80,6 +87,19 @@ class Scale:
             if abs(rough - precise) > 1e-6 * self.ordinary_range(0) + SPECK * plane.scale[0]:
                 found = self._giants
         return self._blame(found)
+
+    @cached_property
+    def doubt(self) -> str | None:
+        """A remark on a payoff that may be taken for 0, in a game that is not refused."""
+        for player, spread in enumerate(unchecked_plane(self._game).scale):
+            sizes = np.abs(self._game.payoffs[2 * player :][:2]).ravel()
+            tiny = np.flatnonzero((sizes > SPECK * spread) & (sizes <= TOLERANCE * spread))
+            if len(tiny) and not self.why_too_wide:
+                return (
+                    f"{self._quoted(player, tiny[0])}, under a billionth of that player's range, "
+                    "so it may be taken for 0. If it matters, bring the sizes closer."
+                )
+        return None
 
     def ordinary_range(self, player: int) -> float:
         """The range of the defender's (0) or the attacker's (1) payoffs, without the giants."""
