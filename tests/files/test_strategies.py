@@ -197,3 +197,26 @@ def test_writing_follows_a_link_and_keeps_the_mode(tmp_path):
     assert link.is_symlink()
     assert real.stat().st_mode & 0o777 == 0o600
     assert read_strategy(real).names == TWO
+
+
+@pytest.mark.parametrize("key", ["chances", "covered_gap", "uncovered_gap", "phi"])
+def test_a_zd_file_must_enforce_its_line(key, tmp_path):
+    game, path = zdlib.example_game("honeypot"), tmp_path / "plan.json"
+    zdlib.write_strategy(path, zdlib.equalizer(game, -4), game.names)
+    document = json.loads(path.read_text())
+    if key == "chances":
+        document[key][0][0] = [0.5, 0.5]
+    else:
+        document[key][1] += 5.5  # the mail server, which it never guards
+        document[key][1] *= -1 if key == "covered_gap" else 1
+    path.write_text(json.dumps(document))
+    with pytest.raises(ValueError, match='"chances" do not enforce "line"'):
+        zdlib.read_strategy(path)
+
+
+def test_every_zd_strategy_that_we_find_can_be_saved(rng, tmp_path):
+    games = [samples.random_zd_game(size, rng, rising=size % 2)[0] for size in (2, 3, 4, 5, 9)]
+    for game in *games, zdlib.example_game("honeypot"):
+        strategy = zdlib.optimal_zd(game, tolerance=1e-6).strategy
+        zdlib.write_strategy(tmp_path / "plan.json", strategy, game.names)
+        assert zdlib.read_strategy(tmp_path / "plan.json").strategy == strategy

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..model.arrays import Array, real_array
 from ..model.chances import as_strategy, plan_from, require_probabilities
-from ..model.limits import TooLarge
+from ..model.limits import ROUNDING, TooLarge
 from ..model.plane import Line
 from ..model.running_totals import (
     DEBT,
@@ -127,7 +127,13 @@ def _zero_determinant(document: dict[str, Any], size: int) -> ZDStrategy:
     if not phi.max() == phi[support[0]] > phi[support[1]] == phi.min():
         raise ValueError('"support" must start with the targets of the largest and the least phi.')
     chances = _chances(document, count, count + 1, count)
-    return ZDStrategy(phi, _line(document), gaps[0], gaps[1], tuple(support.tolist()), chances)
+    strategy = ZDStrategy(phi, _line(document), gaps[0], gaps[1], tuple(support.tolist()), chances)
+    if (miss := strategy.largest_miss()) > 1e-6 * np.abs(gaps).max() + ROUNDING * np.ptp(phi):
+        raise ValueError(
+            f'"chances" do not enforce "line": after some round, the expected "phi" misses its '
+            f"aim by {miss:.3g}."
+        )
+    return strategy
 
 
 def _ledger(document: dict[str, Any], size: int) -> Ledger:

@@ -41,12 +41,24 @@ class ZDStrategy(Strategy):
         return self.support
 
     def entry_chances(self) -> Array:
+        top, bottom = self.phi[list(self.support[:2])]
+        up = np.unique(np.clip((self._aims_from_outside() - bottom) / (top - bottom), 0, 1))
+        return np.pad(np.column_stack([up, 1 - up]), [(0, 0), (0, len(self.support) - 2)])
+
+    def largest_miss(self) -> float:
+        """How far it is from meeting Definition 2 for its own gaps."""
+        rungs, others = self.phi[list(self.support)], np.delete(self.uncovered_gap, self.support)
+        climbs = np.einsum("abc,ac->ab", self.moves, rungs - rungs[:, None])
+        misses = climbs - support_gaps(self.covered_gap, self.uncovered_gap, self.support)
+        aims = self._aims_from_outside()
+        parts = misses[:, :-1], misses[:, -1:] * bool(len(others)), others
+        off_ladder = aims - np.clip(aims, rungs[1], rungs[0])
+        return max(float(np.abs(part).max(initial=0)) for part in (*parts, off_ladder))
+
+    def _aims_from_outside(self) -> Array:
         outside = np.delete(np.arange(self.n_targets), self.support)
         gaps = {*self.uncovered_gap[list(self.support)], *self.uncovered_gap[outside[1:2]]}
-        aims = [self.phi[outside] + gap for gap in (self.covered_gap[outside], *gaps)]
-        top, bottom = self.phi[list(self.support[:2])]
-        up = np.unique(np.clip((np.concatenate(aims) - bottom) / (top - bottom), 0, 1))
-        return np.pad(np.column_stack([up, 1 - up]), [(0, 0), (0, len(self.support) - 2)])
+        return np.concatenate([self.phi[outside] + g for g in (self.covered_gap[outside], *gaps)])
 
     def summary(self) -> str:
         return f"zero-determinant, guarding {len(self.support)} of {self.n_targets:,} targets"
@@ -73,6 +85,14 @@ class CollinearZDStrategy(MemorylessStrategy):
     @property
     def phi(self) -> Array:
         return np.zeros(self.n_targets)
+
+
+def support_gaps(covered: Array, uncovered: Array, support: Sequence[int]) -> Array:
+    """The (m, m + 1) gaps of the rounds that `ZDStrategy.moves` is indexed by."""
+    table = np.zeros((len(support), len(support) + 1))
+    table[:, :-1] = uncovered[list(support)]
+    np.fill_diagonal(table, covered[list(support)])
+    return table
 
 
 def mix_of_rungs(offsets: Array, gap: float) -> tuple[float, float]:

@@ -9,7 +9,7 @@ from ..model.arrays import Array, by_blocks, real_array
 from ..model.game import SecurityGame, name_targets
 from ..model.inputs import by_name, labels_of
 from ..model.limits import ROUNDING, require_table
-from ..model.running_totals import CollinearZDStrategy, ZDStrategy, mix_of_rungs
+from ..model.running_totals import CollinearZDStrategy, ZDStrategy, mix_of_rungs, support_gaps
 from ..model.strategies import Strategy
 from ..one_shot.scale import plane_of
 from .existence import end_targets, why_not_this_line
@@ -181,19 +181,11 @@ def place_phi(
     return phi
 
 
-def support_gaps(gaps: Gaps, support: Sequence[int]) -> Array:
-    """The (m, m + 1) gaps of the rounds that `ZDStrategy.moves` is indexed by."""
-    table = np.zeros((len(support), len(support) + 1))
-    table[:, :-1] = gaps.uncovered[list(support)]
-    np.fill_diagonal(table, gaps.covered[list(support)])
-    return table
-
-
 def ladder(gaps: Gaps, support: Sequence[int], phi: Array) -> ZDStrategy:
     """The strategy that always mixes the two rungs of `support` nearest to the required phi."""
     rungs = phi[list(support)]
     order = np.argsort(rungs)
-    required = support_gaps(gaps, support)
+    required = support_gaps(gaps.covered, gaps.uncovered, support)
     moves = np.zeros((*required.shape, len(support)))
     for (a, b), gap in np.ndenumerate(required):
         offsets = rungs - rungs[a]

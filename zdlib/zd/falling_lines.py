@@ -12,12 +12,12 @@ from scipy.optimize import Bounds
 from ..model.arrays import Array, outcome_table
 from ..model.limits import ROUNDING, SPECK, Clock
 from ..model.plane import Plane
-from ..model.running_totals import ZDStrategy
+from ..model.running_totals import ZDStrategy, support_gaps
 from ..model.solution import Candidate
 from ..play.bellman import bellman, maximise_last, tidy
 from ..play.best_response import verify
 from .bounds import Cone
-from .construction import ladder, least_spread, place_phi, support_gaps
+from .construction import ladder, least_spread, place_phi
 from .lines import distinct, gaps_of_unit_line
 
 _DIGITS = 10
@@ -57,7 +57,9 @@ def _search_cone(
     attacks, n = payoffs.shape[1], payoffs.size
     successor = np.arange(n).reshape(m, attacks)
     guarded = np.repeat(np.eye(m), attacks, axis=0)
-    gap_by_ray = np.stack([support_gaps(g, support)[:, :attacks].ravel() for g in ray_gaps], axis=1)
+    gap_by_ray = np.stack(
+        [support_gaps(*g[1:], support)[:, :attacks].ravel() for g in ray_gaps], axis=1
+    )
 
     # With phi from 0 to 1, the weights of the rays carry the scale. Starts outside the support
     # limit it too; `_repair` enforces that exactly.
@@ -140,7 +142,7 @@ def _repair(
     moves = np.zeros((m, m + 1, m))
     moves[:, : rough.shape[1]] = rough
     moves = tidy(moves)
-    for (a, b), gap in np.ndenumerate(support_gaps(gaps, support)):
+    for (a, b), gap in np.ndenumerate(support_gaps(gaps.covered, gaps.uncovered, support)):
         mean, required = moves[a, b] @ rungs, rungs[a] + gap
         if abs(required - mean) > SPECK * spread:
             end = 0 if required > mean else 1
