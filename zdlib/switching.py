@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 from .model.arrays import Array, require_count
 from .model.chances import as_rows, checked_start
 from .model.game import SecurityGame
-from .model.limits import TooLarge, require_states
+from .model.limits import TooLarge
 from .play.markov import joint_chain
 
 __all__ = ["running_average"]
 
 Phase = tuple[SecurityGame, ArrayLike, ArrayLike]
 
+_MAX_TARGETS = 36  # three moments for each pair of targets then fill a chain of the largest size
 _MAX_MOMENTS = 30_000_000  # 240 MB
 
 
@@ -35,8 +36,8 @@ def running_average(
     Parameters
     ----------
     phases : sequence of (game, defender, attacker)
-        Games on the same K targets, each with two memory-one strategies. They take turns, in a
-        cycle. The last round of one phase is the memory with which the next begins.
+        Games on the same K targets, up to 36, each with two memory-one strategies. They take turns,
+        in a cycle. The last round of one phase is the memory with which the next begins.
     period : int
         The number of rounds in each turn.
     rounds : int
@@ -67,7 +68,8 @@ def running_average(
         raise ValueError(f"Every phase must have the same number of targets, but K = {sizes}.")
     size = sizes[0]
     guarded, attacked = checked_start(start, (size, size))
-    require_states(3 * size**2)  # three moments for each pair of targets
+    if size > _MAX_TARGETS:
+        raise TooLarge(f"The games have {size:,} targets, but the limit is {_MAX_TARGETS}.")
     if rounds > (most := _MAX_MOMENTS // (3 * size**2)):
         raise TooLarge(f"rounds is {rounds:,}, but at K = {size} the limit is {most:,}.")
 

@@ -99,3 +99,9 @@ def test_import_leaves_the_heavy_packages_alone():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "numpy" in loaded
     assert not {"cvxpy", "sympy", "matplotlib", "pyscipopt"} & set(loaded)
+
+
+def test_payoff_matrices_have_a_limit_of_their_own():
+    assert SecurityGame(*np.ones((4, 65))).payoff_matrices()[0].shape == (65, 65)
+    with pytest.raises(ValueError, match="4,097 targets .* the limit is 4,096"):
+        SecurityGame(*np.ones((4, 4097))).payoff_matrices()

@@ -145,3 +145,24 @@ def test_a_bad_slack_is_refused(slack):
 def test_a_strategy_for_another_size_is_refused():
     with pytest.raises(ValueError, match="for 3 targets, but the game has 2"):
         guarantee(UNEVEN, zdlib.safe_strategy(example_game("honeypot"), 0.1).strategy, 0.1)
+
+
+def test_a_large_zd_strategy_that_never_moves_needs_no_table(rng):
+    for size in 5, 301:
+        dc, du = rng.integers(1, 9, (2, size)) * [[1], [-1]]
+        game = SecurityGame(dc, du, np.zeros(size), np.zeros(size))
+        assert guarantee(game, zdlib.equalizer(game, 0, phi=1), 0.1) == pytest.approx(du.min())
+
+
+def test_a_zd_strategy_is_judged_from_starts_outside_its_support_too(rng):
+    """Its guard stays wherever it first lands, so a start that leads either way can be worst."""
+    flat = SecurityGame(np.ones(5), np.zeros(5), np.zeros(5), np.zeros(5))
+    entering_is_worst = 0
+    for _ in range(40):
+        strategy = zdlib.equalizer(flat, 0, phi=[1, 0, *rng.random(3)])
+        game, slack = samples.random_game(5, rng, standard=False), rng.choice([0.3, 1])
+        found = guarantee(game, strategy, slack)
+        assert found == pytest.approx(guarantee(game, np.asarray(strategy), slack))
+        staying = min(guarantee(game, plan_from(np.eye(5)[k], 1), slack) for k in (0, 1))
+        entering_is_worst += found < staying - 1e-6
+    assert entering_is_worst > 2

@@ -172,3 +172,9 @@ def test_running_average_names_bad_input(rng):
     ]:
         with pytest.raises(ValueError, match=message):
             running_average(**{"phases": [two], "period": 1, "rounds": 3, **change})
+
+
+def test_running_average_cites_its_own_limit():
+    game, coin = SecurityGame(*np.ones((4, 37))), np.full((37, 37, 37), 1 / 37)
+    with pytest.raises(ValueError, match="37 targets, but the limit is 36"):
+        running_average([(game, coin, coin)], 1, 1)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .arrays import Array, outcome_table, real_array
 from .display import figures, html_table, short_name
 from .inputs import beyond_floats, columns_of_matrices, how_to_pass_game, matched_columns
-from .limits import require_states
+from .limits import MAX_STATES, TooLarge
 from .plane import Plane, unit_plane
 
 PAYOFF_COLUMNS = "defender_covered", "defender_uncovered", "attacker_covered", "attacker_uncovered"
@@ -117,8 +117,15 @@ class SecurityGame:
         return tuple(getattr(self, column) for column in PAYOFF_COLUMNS)
 
     def payoff_matrices(self) -> tuple[Array, Array]:
-        """The defender's and the attacker's (K, K) payoffs, indexed [guarded, attacked]."""
-        require_states(self.n_targets**2)
+        """The defender's and the attacker's (K, K) payoffs, indexed [guarded, attacked].
+
+        They are refused beyond 4,096 targets, where each takes 134 MB.
+        """
+        if self.n_targets > MAX_STATES:
+            raise TooLarge(
+                f"Payoff matrices for {self.n_targets:,} targets are too large; the limit is "
+                f"{MAX_STATES:,}. The four lists in .payoffs hold the same numbers."
+            )
         return outcome_table(*self.payoffs[:2]), outcome_table(*self.payoffs[2:])
 
     @property

@@ -43,7 +43,8 @@ def guarantee(game: SecurityGame, defender: ArrayLike, slack: float) -> float:
     game : SecurityGame
     defender : strategy
         Any memory-one strategy, a plan for several guards, or a ledger, even one built for other
-        payoffs. A table has the size limits of `best_response`; the other kinds have none.
+        payoffs. A table has the size limits of `best_response`, and a ZD strategy has them for the
+        targets that it guards. The other kinds have none.
     slack : float
         0 or more, in the attacker's payoff per round.
 
