@@ -187,6 +187,12 @@ def guarantees() -> Iterator[Row]:
     ours = seconds(lambda: zdlib.guarantee(game, defender, 0.2))
     yield speed_up("guarantee against the LP, K = 15", ours, theirs, 20)
 
+    game, defender = random_game(64, rng), random_strategy(64, rng)
+    ours = seconds(lambda: zdlib.guarantee(game, defender, 0.2))
+    theirs = seconds(lambda: zdlib.best_response(game, defender))
+    measured = f"{ours / theirs:.1f}x ({ours:.1f} s against {theirs:.1f} s)"
+    yield Row("guarantee over best_response, K = 64", measured, "<= 3x", ours <= 3 * theirs)
+
 
 def safe_strategies(slack: float = 0.01) -> Iterator[Row]:
     def unit_game(size: int) -> SecurityGame:

@@ -166,3 +166,13 @@ def test_a_zd_strategy_is_judged_from_starts_outside_its_support_too(rng):
         staying = min(guarantee(game, plan_from(np.eye(5)[k], 1), slack) for k in (0, 1))
         entering_is_worst += found < staying - 1e-6
     assert entering_is_worst > 2
+
+
+@pytest.mark.parametrize("stickiness", [0, 0.999])
+def test_sweeping_a_large_table_agrees_with_solving_it(stickiness, rng, monkeypatch):
+    game = samples.random_game(11, rng, standard=False)
+    table = (1 - stickiness) * samples.random_strategy(11, rng)
+    table += stickiness * pure(11, lambda i, j: i)
+    swept = [guarantee(game, table, slack) for slack in (0, 0.5)]
+    monkeypatch.setattr("zdlib.play.guarantee._SWEEPS", 0)
+    assert swept == pytest.approx([guarantee(game, table, slack) for slack in (0, 0.5)], abs=1e-9)

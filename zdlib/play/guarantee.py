@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ..model.arrays import Array
 from ..model.chances import as_strategy
 from ..model.game import SecurityGame
-from ..model.limits import ROUNDING, TOLERANCE
+from ..model.limits import ROUNDING, SPECK, TOLERANCE
 from ..model.plane import Plane, best_mixture, hull_vertices, points_under
 from ..model.running_totals import DEBT, GIFT, PAYMENT, Ledger
 from ..model.strategies import Strategy
@@ -24,6 +24,8 @@ from .best_response import Process, process_within, reply_to
 
 #: From a direction in the unit plane to the (starts, 2) reachable points farthest along it.
 Farthest = Callable[[Array], Array]
+
+_MANY_STATES, _SWEEPS = 100, 100  # with fewer states, equations are solved as quickly as swept
 
 
 class WorstCase(NamedTuple):
@@ -130,13 +132,33 @@ def _against_process(process: Process, entries: Array) -> Farthest:
         x, y = direction / np.hypot(*direction)
         turn = np.array([[-y, x], [x, y]])
         turned = process._replace(points=process.points @ turn, tolls=process.tolls @ turn)
-        corners = reply_to(turned).gain @ turn
+        corners = _gain_by_sweeps(turned) if len(process.rows) > _MANY_STATES else None
+        corners = (reply_to(turned).gain if corners is None else corners) @ turn
         # Differences keep the corners exactly equal where the start does not matter.
         entered = corners[0] + np.tensordot(entries, (corners - corners[0])[leads_to], axes=1)
         best = entered[np.arange(len(entries)), (entered @ direction).argmax(axis=1)]
         return np.concatenate([corners, best])
 
     return farthest
+
+
+def _gain_by_sweeps(process: Process) -> Array | None:
+    """The best reply's payoffs by value iteration, if play mixes fast enough for it to converge.
+
+    That solves no equations. Once a sweep adds the same in every state, that amount is the gain.
+    """
+    rows, state_of, points, tolls = process
+    rows, states = rows / rows.sum(axis=1, keepdims=True), np.arange(len(rows))
+    totals, policy = np.zeros((len(rows), 2)), np.zeros(len(rows), dtype=np.intp)
+    for _ in range(_SWEEPS):
+        worth = np.tensordot(rows, points + totals[state_of], axes=1)
+        best = worth[..., 1].argmax(axis=1)
+        policy = np.where(worth[states, best, 1] > worth[states, policy, 1] + SPECK, best, policy)
+        added = worth[states, policy] - tolls - totals
+        if np.ptp(added, axis=0).max() <= SPECK:
+            return np.tile(added.mean(axis=0), (len(rows), 1))
+        totals += added - added[0]
+    return None
 
 
 def _against_ledger(plane: Plane, ledger: Ledger) -> Farthest:
