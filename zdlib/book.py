@@ -1,5 +1,6 @@
 """Conveniences for the book's notebooks."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -59,13 +60,15 @@ class _Markdown:
 
 
 def table(header: Sequence[object], rows: Iterable[Iterable[object]]) -> object:
-    """A Markdown table for a notebook to display. Floats get two decimals.
+    r"""A Markdown table for a notebook to display. Floats get two decimals.
 
     >>> table(["K", "value"], [(2, 1 / 3), (3, -1e-17)])
     | K | value |
     | --- | --- |
     | 2 | 0.33 |
     | 3 | 0.00 |
+    >>> print(str(table(["name"], [["web|mail"]])).splitlines()[-1])
+    | web\|mail |
     """
     lines = [[_cell(value) for value in row] for row in (header, ["---"] * len(header), *rows)]
     if any(len(line) != len(header) for line in lines):
@@ -77,4 +80,9 @@ def _cell(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     # Rounding twice keeps 0.125 from showing as 0.12 on one machine and 0.13 on another.
-    return f"{round(value, 9):z.2f}" if isinstance(value, float) else str(value)
+    return f"{round(value, 9):z.2f}" if isinstance(value, float) else _escaped(str(value))
+
+
+def _escaped(text: str) -> str:
+    """A bar or a line end would end the cell."""
+    return re.sub(r"(?<!\\)\|", r"\\|", " ".join(text.splitlines()))

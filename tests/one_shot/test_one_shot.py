@@ -1,5 +1,6 @@
 """Several guards and wide scales, against a linear program and against exact fractions."""
 
+import random
 import re
 import warnings
 from contextlib import suppress
@@ -271,3 +272,11 @@ def test_existence_beside_tiny_payoffs_is_right_or_refused_or_warned_of(rng):
             outcomes.append((zdlib.has_zd(SecurityGame(*whole * 1e-10)) == exists, len(caught)))
     assert all(is_right or warned for is_right, warned in outcomes)
     assert {is_right for is_right, _ in outcomes} == {True, False}
+
+
+@pytest.mark.parametrize("guards", [1, 2])
+def test_older_generators_draw_too(guards):
+    plan = from_cover(np.array([0.5, 0.1, 0.4]) * guards, guards=guards)
+    for rng in np.random.RandomState(0), random.Random(0):
+        drawn = np.concatenate([plan.draw(rng) for _ in range(1000)])
+        assert np.bincount(drawn) / 1000 == pytest.approx(plan.cover, abs=0.06)

@@ -217,6 +217,8 @@ def _draw(chances: Array, guards: int, rng: Any) -> Array:
     if guards == 1:
         ends = chances.cumsum()
         return ends.searchsorted([rng.random() * ends[-1]], side="right")
+    if not hasattr(rng, "integers"):  # NumPy's RandomState, or Python's Random
+        rng = np.random.default_rng(int(rng.random() * 2**53))
     unit = 2 ** (62 - guards.bit_length())
     order = rng.permutation(len(chances))
     ends = (np.minimum(chances[order], 1) * unit).astype(np.int64).cumsum()
