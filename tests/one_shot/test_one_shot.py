@@ -191,7 +191,6 @@ def test_every_other_routine_names_the_giant(scale, shift):
             routine(game)
 
 
-@pytest.mark.filterwarnings("ignore:.*may be taken for 0")
 @pytest.mark.parametrize("nudge", [1e-16, 1e-12, 1e-9, 1e-7])
 def test_merely_close_payoffs_are_not_refused(nudge, rng):
     for trial in range(40):

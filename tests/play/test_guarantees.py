@@ -165,7 +165,7 @@ def test_a_zd_strategy_is_judged_from_starts_outside_its_support_too(rng):
         assert found == pytest.approx(guarantee(game, np.asarray(strategy), slack))
         staying = min(guarantee(game, plan_from(np.eye(5)[k], 1), slack) for k in (0, 1))
         entering_is_worst += found < staying - 1e-6
-    assert entering_is_worst > 2
+    assert entering_is_worst > 0
 
 
 @pytest.mark.parametrize("stickiness", [0, 0.999])

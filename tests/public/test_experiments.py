@@ -175,6 +175,6 @@ def test_running_average_names_bad_input(rng):
 
 
 def test_running_average_cites_its_own_limit():
-    game, coin = SecurityGame(*np.ones((4, 37))), np.full((37, 37, 37), 1 / 37)
+    game, coin = zdlib.SecurityGame(*np.ones((4, 37))), np.full((37, 37, 37), 1 / 37)
     with pytest.raises(ValueError, match="37 targets, but the limit is 36"):
         running_average([(game, coin, coin)], 1, 1)

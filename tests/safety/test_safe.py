@@ -134,3 +134,13 @@ def test_units_do_not_decide_between_equally_good_ledgers(name, guards):
     for ledger in others:
         assert ledger.invitations == first.invitations
         np.testing.assert_allclose(ledger.covers, first.covers, atol=1e-6)
+
+
+def test_extreme_units_give_the_same_guarantee_or_a_refusal():
+    def in_units(unit):
+        game = SecurityGame(*np.array(zdlib.example_game("honeypot").payoffs) * unit)
+        return safe_strategy(game, 0.15 * unit).value / unit
+
+    assert [in_units(1e-300), in_units(1e306)] == pytest.approx([in_units(1)] * 2)
+    with pytest.raises(ValueError, match="too large for floating point"):
+        in_units(1e307)

@@ -104,17 +104,25 @@ def _with_memory(plane: Plane, guards: int, found: Slopes) -> Iterator[Strategy]
     scores = plane.points @ weights
     level, invited = _terms(plane, scores, float((points_under(plane, maximin) @ weights).min()))
     covers = np.array([maximin, *(_cover_for(outcome, scores, guards) for outcome in invited)])
-    steps = (points_under(plane, covers) @ weights - level) * plane.scale[0]
+    steps = points_under(plane, covers) @ weights - level
     if steps[PAYMENT].min() >= 0:
         yield plan_from(covers[PAYMENT], guards)
     if steps[-1].min() < 0:
-        slope = found.best * plane.scale[0] / plane.scale[1]
-        level = level * plane.scale[0] + plane.origin @ [1, -slope]
-        attacks = (
-            _first_best(steps[DEBT] / plane.scale[0]),
-            *(outcome % len(maximin) for outcome in invited),
-        )
-        yield Ledger(covers, steps, attacks, least_gift_credit(steps), float(slope), float(level))
+        attacks = _first_best(steps[DEBT]), *(outcome % len(maximin) for outcome in invited)
+        try:
+            with np.errstate(over="raise"):
+                steps, slope = (
+                    steps * plane.scale[0],
+                    found.best * (plane.scale[0] / plane.scale[1]),
+                )
+                level = (level + plane.origin / plane.scale @ weights) * plane.scale[0]
+                gift_from = least_gift_credit(steps)
+        except FloatingPointError:
+            raise ValueError(
+                "The ledger's numbers would be too large for floating point. Count the defender's "
+                "payoffs in a larger unit."
+            ) from None
+        yield Ledger(covers, steps, attacks, gift_from, float(slope), float(level))
 
 
 def _terms(plane: Plane, scores: Array, maximin: float) -> tuple[float, list[int]]:
