@@ -70,9 +70,10 @@ class Needs:
         self.rate = np.zeros_like(self.rise)
         np.divide(1, np.abs(self.rise), out=self.rate, where=self.rise != 0)
 
-    def filling(self, kind: int, limit: Any = None) -> Filling:
-        """The needs for `COVER`, or those for `ABSENCE`."""
-        return Filling(self.base, np.where(kind * self.rise > 0, self.rate, 0), limit)
+    def filling(self, kind: int, limit: Any = None, step: int = 1) -> Filling:
+        """The needs for `COVER`, or those for `ABSENCE`, of every `step`-th target."""
+        base, rise, rate = (each[..., ::step] for each in (self.base, self.rise, self.rate))
+        return Filling(base, np.where(kind * rise > 0, rate, 0), limit)
 
     def at(self, level: Any) -> tuple[Array, Array]:
         """Each target's need for cover, and for absence. One above 1 cannot be met."""
@@ -81,8 +82,10 @@ class Needs:
 
     def highest_level(self, guards: int) -> Any:
         """The maximin score of `guards` guards, who must all stand somewhere. O(K log K)."""
-        level = self.top
-        for kind, budget in (COVER, guards), (ABSENCE, self.base.shape[-1] - guards):
+        level, size = self.top, self.base.shape[-1]
+        for kind, budget in (COVER, guards), (ABSENCE, size - guards):
             if np.count_nonzero(kind * self.rise > 0, axis=-1).max() > budget:
-                level = np.minimum(level, self.filling(kind, level).level_for(budget))
+                # A sample's level is never too low, and spares us most of the sorting.
+                for step in (32, 1) if size > 2000 else (1,):
+                    level = np.minimum(level, self.filling(kind, level, step).level_for(budget))
         return level
