@@ -18,14 +18,16 @@ from ..model.running_totals import (
     CollinearZDStrategy,
     Ledger,
     ZDStrategy,
+    ZDTable,
     least_gift_credit,
 )
-from ..model.strategies import MemorylessStrategy, PureStrategy, Strategy, TableStrategy
+from ..model.strategies import MemorylessStrategy, PureStrategy, Rotation, Strategy, TableStrategy
 from .disk import FilePath, naming, read_bytes, write_whole
 
-FORMAT, VERSION = "zdlib-strategy", 2
+FORMAT, VERSION = "zdlib-strategy", 3
 #: Each kind is written as the version that brought it in, so that older releases can read it.
 KINDS = {"memoryless": 1, "zero-determinant": 1, "pure": 1, "table": 1, "guards": 2, "ledger": 2}
+KINDS |= {"rotation": 3, "zero-determinant table": 3}
 MAX_STRATEGY_BYTES = 1_000_000_000
 _LEDGER_NUMBERS = "gift_from", "slope", "level", "start"
 
@@ -45,7 +47,8 @@ def write_strategy(path: FilePath, strategy: ArrayLike, names: Sequence[str]) ->
     """
     if isinstance(names, str) or not hasattr(names, "__len__"):
         raise ValueError("names must be a sequence with one name per target, such as game.names.")
-    document = to_document(as_strategy(strategy, (len(names),) * 2, "defender"), names)
+    shape = len(names), len(getattr(strategy, "attacks", names))
+    document = to_document(as_strategy(strategy, shape, "defender"), names)
     _from_document(document)  # never write what could not be read back
     entries = ",\n".join(f'  "{key}": {json.dumps(value)}' for key, value in document.items())
     data = f"{{\n{entries}\n}}\n".encode()
@@ -93,10 +96,9 @@ def _from_document(document: Any) -> SavedStrategy:
         raise ValueError(f'"version" must be a whole number from 1, but is {version!r}.')
     if version > VERSION:
         raise ValueError(f"The file has version {version}, newer than {VERSION}. Upgrade zdlib.")
-    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
-        raise ValueError('"targets" must be a list of names.')
-    if not 2 <= (size := len(names)) == len(set(names)):
-        raise ValueError('"targets" must hold at least 2 names, all distinct.')
+    size = len(names := _names(names, '"targets"'))
+    if size < 2 and version < 3:
+        raise ValueError('"targets" must hold at least 2 names.')
     if kind not in (kinds := [name for name, since in KINDS.items() if since <= version]):
         raise ValueError(f'"kind" is {kind!r}, but version {version} has only {", ".join(kinds)}.')
 
@@ -113,9 +115,15 @@ def _from_document(document: Any) -> SavedStrategy:
         strategy = TableStrategy(_chances(document, size, size, size))
     elif kind == "guards":
         strategy = plan_from(_numbers(document, "chances", size), _guards(document), '"chances"')
+    elif kind == "rotation":
+        strategy = Rotation(_chances(document, size, size), _posts(document, size))
+    elif kind == "zero-determinant table":
+        attacks = _names(document.get("attacks"), '"attacks"')
+        table, phi = _chances(document, size, len(attacks), size), _numbers(document, "phi", size)
+        strategy = ZDTable(table, _line(document), phi, attacks)
     else:
         strategy = _ledger(document, size)
-    return SavedStrategy(strategy, tuple(names))
+    return SavedStrategy(strategy, names)
 
 
 def _zero_determinant(document: dict[str, Any], size: int) -> ZDStrategy:
@@ -150,6 +158,20 @@ def _ledger(document: dict[str, Any], size: int) -> Ledger:
     if numbers["gift_from"] < (least := least_gift_credit(steps)):
         raise ValueError(f'"gift_from" must be at least {least!r} with these "steps".')
     return Ledger(covers, steps, invitations, **numbers)
+
+
+def _names(names: Any, label: str) -> tuple[str, ...]:
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise ValueError(f"{label} must be a list of names.")
+    if not 0 < len(names) == len(set(names)):
+        raise ValueError(f"{label} must hold names, all distinct.")
+    return tuple(names)
+
+
+def _posts(document: dict[str, Any], size: int) -> tuple[tuple[str, ...], ...]:
+    if not (isinstance(posts := document.get("posts", []), list) and len(posts) in (0, size)):
+        raise ValueError(f'"posts" must be empty, or hold {size} lists of names.')
+    return tuple(_names(post, 'Each of "posts"') for post in posts)
 
 
 def _guards(document: dict[str, Any]) -> int:

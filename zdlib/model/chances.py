@@ -27,6 +27,8 @@ def as_strategy(strategy: ArrayLike, shape: tuple[int, int], player: str) -> Str
             )
         if strategy.memory == "round" and strategy.shape != shape:
             raise ValueError(f"{label} is for a game of shape {strategy.shape}, not {shape}.")
+        if strategy.memory == "position" and strategy.n_targets != shape[0]:
+            raise ValueError(f"{label} is a rotation, which goes by the defender's last position.")
         return strategy
     wanted = f"{'(K, K, K) = ' * (shape[0] == shape[1])}{(*shape, size)}"
     if advice := how_to_pass_strategy(strategy, size, player):
@@ -46,6 +48,14 @@ def as_rows(strategy: ArrayLike, shape: tuple[int, int], player: str) -> Array:
     """A checked strategy as a table with one row for each round, (i, j) in row ``i * n + j``."""
     table = written_out(as_strategy(strategy, shape, player), shape, f"The {player}'s strategy")
     return table.reshape(-1, table.shape[-1])
+
+
+def require_fit_for_matrix(strategy: Strategy) -> None:
+    if strategy.memory == "credit" or strategy.guards > 1:
+        raise ValueError(
+            "Ledgers and plans for several guards belong to a SecurityGame. In a MatrixGame, play "
+            "a rotation, a cover of the positions, or a table."
+        )
 
 
 def require_guards(guards: int, n_targets: int) -> None:

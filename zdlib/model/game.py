@@ -1,6 +1,5 @@
 """The one-round security game."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
@@ -11,7 +10,13 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, outcome_table, real_array
 from .display import figures, html_table, short_name
-from .inputs import beyond_floats, columns_of_matrices, how_to_pass_game, matched_columns
+from .inputs import (
+    beyond_floats,
+    checked_names,
+    columns_of_matrices,
+    how_to_pass_game,
+    matched_columns,
+)
 from .limits import MAX_STATES, TooLarge
 from .plane import Plane, unit_plane
 
@@ -69,7 +74,7 @@ class SecurityGame:
         if self.n_targets < 2:
             raise ValueError(f"A game needs at least 2 targets, but has K = {self.n_targets}.")
         if names is not None:
-            object.__setattr__(self, "names", _checked_names(names, self.n_targets))
+            object.__setattr__(self, "names", checked_names(names, self.n_targets))
         object.__setattr__(self, "_plane", unit_plane(self.payoffs))
         object.__setattr__(self, "_exact", beyond_floats(given, self.payoffs))
 
@@ -205,15 +210,3 @@ def _usual_spread(payoffs: Array) -> float:
     sizes = np.abs(payoffs)
     real = sizes[sizes > 1e-15 * min(sizes.max(), 1e3)]
     return min(float(np.ptp(payoffs)), 1e6 * real.min(initial=np.inf))
-
-
-def _checked_names(names: Sequence[str], n_targets: int) -> tuple[str, ...]:
-    if isinstance(names, str):
-        raise ValueError("names must be a sequence with one name per target, not one string.")
-    checked = tuple(map(str, names))
-    if len(checked) != n_targets:
-        raise ValueError(f"names has length {len(checked)}, but there are {n_targets} targets.")
-    name, count = Counter(checked).most_common(1)[0]
-    if count > 1:
-        raise ValueError(f"Target names must be distinct, but {name!r} is repeated.")
-    return checked

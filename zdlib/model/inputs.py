@@ -4,6 +4,7 @@ No other package is imported here: its objects are known by their attributes or 
 """
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -135,6 +136,44 @@ def columns_of_matrices(defender: Any, attacker: Any) -> list[Any]:
     return columns
 
 
+def frame_labels(given: Any) -> tuple[list[str] | None, list[str] | None]:
+    """The labels of a DataFrame's rows and columns; None for what has none."""
+    if not hasattr(given, "columns"):
+        return None, None
+    return list(map(str, given.index)), list(map(str, given.columns))
+
+
+def matrix_from(
+    given: Any, rows: Sequence[str] | None, columns: Sequence[str] | None, label: str
+) -> Array:
+    """A checked matrix. A DataFrame is put in the order of `rows` and `columns`."""
+    if isinstance(given, list | tuple) and all(map(np.iterable, given)):
+        for n, row in enumerate(given):
+            if len(row) != len(given[0]):
+                raise ValueError(f"Row {n} of {label} has {len(row)} entries, not {len(given[0])}.")
+    matrix = real_array(given, label)
+    if matrix.ndim != 2 or not matrix.size:
+        raise ValueError(f"{label} must be a matrix, but has shape {matrix.shape}.")
+    for axis, (found, wanted) in enumerate(zip(frame_labels(given), (rows, columns))):
+        if found and wanted and found != list(wanted):
+            matrix = real_array(matrix.take(_order(found, wanted, label), axis), label)
+    return matrix
+
+
+def checked_names(
+    names: Sequence[str] | None, count: int, thing: str = "target"
+) -> tuple[str, ...]:
+    if isinstance(names, str):
+        raise ValueError(f"names must be a sequence with one name per {thing}, not one string.")
+    checked = tuple(map(str, range(count) if names is None else names))
+    if len(checked) != count:
+        raise ValueError(f"names has length {len(checked)}, but there are {count} {thing}s.")
+    name, uses = Counter(checked).most_common(1)[0]
+    if uses > 1:
+        raise ValueError(f"{thing.capitalize()} names must be distinct, but {name!r} is repeated.")
+    return checked
+
+
 def _package(thing: Any) -> set[str]:
     kind = thing if isinstance(thing, type) else type(thing)
     return {base.__module__.partition(".")[0] for base in kind.__mro__}
@@ -142,6 +181,11 @@ def _package(thing: Any) -> set[str]:
 
 def how_to_pass_game(thing: Any) -> str:
     """What to do with `thing`, which was passed where a game belongs."""
+    if hasattr(thing, "moving_cost"):
+        return (
+            "A MatrixGame goes to best_rotation, or if it has one kind of attacker also to "
+            "long_run_utilities, best_response, guarantee, simulate and enforce."
+        )
     if "nashpy" in _package(thing):
         return "For a Nashpy game, pass SecurityGame.from_matrices(*game.payoff_matrices)."
     if "axelrod" in _package(thing):

@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import Array
 from .limits import ROUNDING
 from .plane import Line
-from .strategies import MemorylessStrategy, Round, Strategy, checked_target
+from .strategies import MemorylessStrategy, Round, Strategy, TableStrategy, checked_target
 
 DEBT, PAYMENT, GIFT = range(3)
 
@@ -85,6 +85,17 @@ class CollinearZDStrategy(MemorylessStrategy):
     @property
     def phi(self) -> Array:
         return np.zeros(self.n_targets)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ZDTable(TableStrategy):
+    """A ZD strategy of a matrix game, written out. Its `line` is net of the cost of moving."""
+
+    line: Line
+    phi: Array
+    attacks: tuple[str, ...]
+    kind = "zero-determinant table"
+    stored = {"attacks": "attacks", "line": "line", "phi": "phi", "chances": "table"}
 
 
 def support_gaps(covered: Array, uncovered: Array, support: Sequence[int]) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Array
 from .display import figures, html_table, line_text
 from .limits import ROUNDING, TOLERANCE
-from .plane import Line, Plane
+from .plane import Line, PayoffTable, Plane
 from .strategies import Strategy
 
 
@@ -21,11 +21,11 @@ class Solution:
     strategy : Strategy
     value : float
         The defender's long-run payoff against a best response, from the worst start. For
-        `safe_strategy`, its guarantee.
+        `safe_strategy`, and `best_rotation` with a slack, its guarantee.
     upper_bound : float
         Proved for the class searched: memoryless strategies for `one_shot_sse`, ZD strategies for
         `optimal_zd`, all memory-one strategies for `sse` and `ideal_zd`. For `safe_strategy`, all
-        strategies, or the memoryless ones with ``memory=False``.
+        strategies, or the memoryless ones with ``memory=False``. For `best_rotation`, rotations.
     attacker_value : float
         The attacker's long-run payoff from that same start. For `safe_strategy`, its best.
     line : (alpha, beta, gamma) or None
@@ -75,7 +75,7 @@ class Candidate(NamedTuple):
     def value(self) -> float:
         return float(self.point[0])
 
-    def solution(self, plane: Plane, bound: float) -> Solution:
+    def solution(self, plane: Plane | PayoffTable, bound: float) -> Solution:
         """This candidate in the game's units, under a unit-plane `bound`."""
         if self.value > bound + 100 * TOLERANCE:
             if self.tie_cost <= ROUNDING:

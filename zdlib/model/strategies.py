@@ -168,6 +168,27 @@ class TableStrategy(Strategy):
         return self.table[state]
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Rotation(Strategy):
+    """Goes from position i to position k with chance ``moves[i, k]``, whatever was attacked."""
+
+    moves: Array
+    posts: tuple[tuple[str, ...], ...] = ()  # with several guards, each position's targets
+    memory, kind, stored = "position", "rotation", {"chances": "moves", "posts": "posts"}
+
+    def chances_in(self, state: int) -> Array:
+        return self.moves[state]
+
+    def next_state(self, state: int, guarded: int, attacked: int) -> int:
+        return guarded
+
+    def probabilities(self, defended: int, attacked: int = 0) -> Array:
+        return self.moves[checked_target(defended, self.n_targets, "The last position")]
+
+    def summary(self) -> str:
+        return f"a rotation, on {self.n_targets:,} positions"
+
+
 def written_out(strategy: Strategy, shape: tuple[int, int], label: str) -> Array:
     """The table of `strategy`, in a game in which the players have so many moves."""
     require_memory_one(strategy, label)

@@ -20,8 +20,9 @@ from ..model.game import (
     require_game,
     unchecked_plane,
 )
-from ..model.limits import ROUNDING, SPECK, TOLERANCE
-from ..model.plane import Plane
+from ..model.limits import ROUNDING, SPECK, TOLERANCE, require_table
+from ..model.matrix_game import AnyGame, MatrixGame, require_any_game
+from ..model.plane import PayoffTable, Plane, unit_tables
 from .best_cover import best_cover
 from .precise_cover import precise_cover
 
@@ -59,6 +60,37 @@ def plane_of(game: SecurityGame) -> Plane:
     if doubt := scale_of(game).doubt:
         warnings.warn(doubt, ScaleInDoubt, stacklevel=3)
     return unchecked_plane(game)
+
+
+def tables_of(game: MatrixGame) -> list[PayoffTable]:
+    """`plane_of` for a matrix game: a table for each kind of attacker."""
+    ours = [*game.defender, -game.moving_cost[game.moving_cost > 0]]
+    for whose, parts in ("defender", ours), *(("attacker", [u_a]) for u_a in game.attacker):
+        payoffs = np.concatenate([part.ravel() for part in parts])
+        if (giant := _find_giant(payoffs, MAX_RATIO)) and giant.is_certain:
+            raise ScaleTooWide(
+                f"The scale of the payoffs defeats this computation: the {whose}'s "
+                f"{payoffs[giant.position]:g} is over a million times many of its others, which "
+                "it would blur. Bring the sizes closer."
+            )
+    return unit_tables(game.defender, game.attacker, game.moving_cost)
+
+
+def table_of(game: AnyGame) -> PayoffTable:
+    """Every round of a game with one kind of attacker."""
+    positions, attacks = map(range, require_any_game(game).shape)
+    if isinstance(game, MatrixGame):
+        return tables_of(game)[0]
+    require_table(game.n_targets)
+    return plane_of(game).table(positions, attacks)
+
+
+def require_true_ties(game: AnyGame, differences: ArrayLike) -> None:
+    """Refuse an answer that takes real unit-plane `differences` for ties because of a giant."""
+    sizes = np.abs(differences)
+    is_blurred = ((sizes > ROUNDING) & (sizes <= TOLERANCE)).any()
+    if is_blurred and isinstance(game, SecurityGame) and (why := scale_of(game).why_ties_mislead):
+        raise ScaleTooWide(why)
 
 
 def scale_of(game: SecurityGame) -> "Scale":
@@ -106,12 +138,10 @@ class Scale:
         giant = self._giants[player] and self._find(SAFE_RATIO)[player]
         return giant.rest if giant else float(unchecked_plane(self._game).scale[player])
 
-    def require_true_ties(self, differences: ArrayLike) -> None:
-        """Refuse an answer that takes real unit-plane `differences` for ties because of a giant."""
-        sizes = np.abs(differences)
+    @property
+    def why_ties_mislead(self) -> str | None:
         is_certain = any(giant.is_certain or giant.is_varied for giant in self._giants if giant)
-        if is_certain and ((sizes > ROUNDING) & (sizes <= TOLERANCE)).any():
-            raise ScaleTooWide(self._blame(self._giants))
+        return self._blame(self._giants) if is_certain else None
 
     @cached_property
     def _giants(self) -> list[Giant | None]:

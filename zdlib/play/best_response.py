@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from ..model.arrays import Array
 from ..model.chances import as_rows
-from ..model.game import SecurityGame
 from ..model.limits import (
     MAX_PRECISE_STATES,
     SETTLED_WITHIN,
@@ -18,10 +17,11 @@ from ..model.limits import (
     require_states,
     require_table,
 )
+from ..model.matrix_game import AnyGame
 from ..model.plane import PayoffTable, Plane
 from ..model.solution import Candidate
 from ..model.strategies import PureStrategy, Strategy
-from ..one_shot.scale import plane_of, scale_of
+from ..one_shot.scale import require_true_ties, table_of
 from .markov import Averages, averages, require_precise, to_decimal
 
 # Ties go to the defender by giving the attacker a small share of the defender's payoff. We use the
@@ -55,7 +55,7 @@ class Reply(NamedTuple):
     tie_cost: float  # what the attacker gives up by breaking near ties for the defender
 
 
-def best_response(game: SecurityGame, defender: ArrayLike) -> BestResponse:
+def best_response(game: AnyGame, defender: ArrayLike) -> BestResponse:
     """The reply that maximises the attacker's long-run average from every start.
 
     Replies within 1e-9 of the attacker's payoff range tie, and ties go to the defender. Where
@@ -64,7 +64,7 @@ def best_response(game: SecurityGame, defender: ArrayLike) -> BestResponse:
 
     Parameters
     ----------
-    game : SecurityGame
+    game : SecurityGame or MatrixGame
     defender : (K, K, K) array_like
         A memory-one strategy with at most 4,096 distinct rows.
 
@@ -75,16 +75,15 @@ def best_response(game: SecurityGame, defender: ArrayLike) -> BestResponse:
 
     Examples
     --------
+    >>> from zdlib import SecurityGame
     >>> game = SecurityGame([1, 2], [-1, -3], [-1, -2], [1, 4])
     >>> reply = best_response(game, np.full((2, 2, 2), 0.5))
     >>> print(f"{reply.defender.min():.1f} {reply.attacker.max():.1f}")
     -0.5 1.0
     """
-    plane = plane_of(game)
-    rows = as_rows(defender, game.shape, "defender")
-    table = plane.table(*map(range, game.shape))
+    table, rows = table_of(game), as_rows(defender, game.shape, "defender")
     reply = reply_to(process := process_of(rows, table))
-    scale_of(game).require_true_ties(reply.tie_cost)
+    require_true_ties(game, reply.tie_cost)
     payoffs = table.in_game_units(reply.gain)[process.state_of]
     strategy = PureStrategy(reply.policy[process.state_of])
     return BestResponse(payoffs[..., 0], payoffs[..., 1], strategy)

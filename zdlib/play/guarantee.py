@@ -13,14 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array
-from ..model.chances import as_strategy
-from ..model.game import SecurityGame
+from ..model.chances import as_rows, as_strategy, require_fit_for_matrix
 from ..model.limits import ROUNDING, SPECK, TOLERANCE
-from ..model.plane import Plane, best_mixture, hull_vertices, points_under
+from ..model.matrix_game import AnyGame, MatrixGame, require_any_game
+from ..model.plane import PayoffTable, Plane, best_mixture, hull_vertices, points_under
 from ..model.running_totals import DEBT, GIFT, PAYMENT, Ledger
 from ..model.strategies import Strategy
-from ..one_shot.scale import plane_of, scale_of
-from .best_response import Process, process_within, reply_to
+from ..one_shot.scale import plane_of, require_true_ties, table_of
+from .best_response import Process, process_of, process_within, reply_to
 
 #: From a direction in the unit plane to the (starts, 2) reachable points farthest along it.
 Farthest = Callable[[Array], Array]
@@ -29,11 +29,15 @@ _MANY_STATES, _SWEEPS = 100, 100  # with fewer states, equations are solved as q
 
 
 class WorstCase(NamedTuple):
-    point: Array  # the guarantee and the attacker's best, from the worst start, in the unit plane
+    points: Array  # (starts, 2) the guarantee and the attacker's best, in the unit plane
     tie_cost: float  # how far beyond the slack the attacker was let go, to count a near tie
 
+    @property
+    def point(self) -> Array:
+        return self.points[self.points[:, 0].argmin()]
 
-def guarantee(game: SecurityGame, defender: ArrayLike, slack: float) -> float:
+
+def guarantee(game: AnyGame, defender: ArrayLike, slack: float) -> float:
     """The least that the defender earns if the attacker is within `slack` of its own best.
 
     The attacker may use any memory, and play starts wherever is worst. At slack 0 the attacker is
@@ -42,7 +46,7 @@ def guarantee(game: SecurityGame, defender: ArrayLike, slack: float) -> float:
 
     Parameters
     ----------
-    game : SecurityGame
+    game : SecurityGame or MatrixGame
     defender : strategy
         Any memory-one strategy, a plan for several guards, or a ledger, even one built for other
         payoffs. A table has the size limits of `best_response`, and a ZD strategy has them for the
@@ -57,18 +61,25 @@ def guarantee(game: SecurityGame, defender: ArrayLike, slack: float) -> float:
 
     Examples
     --------
+    >>> from zdlib import SecurityGame
     >>> game = SecurityGame([1, 2], [-1, -1], [-1, -1], [1, 1])
     >>> print(f"{guarantee(game, np.full((2, 2, 2), 0.5), slack=0):.2f}")
     0.00
     """
-    plane = plane_of(game)
-    strategy = as_strategy(defender, game.shape, "defender")
-    worst = worst_case(plane, strategy, unit_slack(plane, slack))
-    scale_of(game).require_true_ties(worst.tie_cost)
+    strategy = as_strategy(defender, require_any_game(game).shape, "defender")
+    plane: Plane | PayoffTable
+    if isinstance(game, MatrixGame):
+        require_fit_for_matrix(strategy)
+        process = process_of(as_rows(strategy, game.shape, "defender"), plane := table_of(game))
+        farthest = _against_process(process, np.empty((0, game.shape[0])))
+    else:
+        farthest = _against_strategy(plane := plane_of(game), strategy)
+    worst = lowest(farthest, unit_slack(plane, slack))
+    require_true_ties(game, worst.tie_cost)
     return float(plane.in_game_units(worst.point)[0])
 
 
-def unit_slack(plane: Plane, slack: float) -> float:
+def unit_slack(plane: Plane | PayoffTable, slack: float) -> float:
     """`slack`, checked, as a share of the attacker's range. At 1, anything is allowed."""
     if not (isinstance(slack, Real) and 0 <= slack < math.inf):
         raise ValueError(
@@ -78,20 +89,24 @@ def unit_slack(plane: Plane, slack: float) -> float:
 
 
 def worst_case(plane: Plane, strategy: Strategy, slack: float) -> WorstCase:
+    return lowest(_against_strategy(plane, strategy), slack)
+
+
+def _against_strategy(plane: Plane, strategy: Strategy) -> Farthest:
     if isinstance(strategy, Ledger):
-        return _lowest(_against_ledger(plane, strategy), slack)
+        return _against_ledger(plane, strategy)
     if strategy.memory == "nothing":
         points = points_under(plane, strategy.chances_in(None))
-        return _lowest(lambda direction: points[None, (points @ direction).argmax()], slack)
+        return lambda direction: points[None, (points @ direction).argmax()]
     # Attacks on targets that are never guarded all move it alike, so only their hull counts.
     positions = list(strategy.positions)
     if len(others := np.delete(np.arange(strategy.n_targets), positions)):
         others = others[hull_vertices(plane.uncovered[others])]
     process = process_within(plane, strategy, positions, [*positions, *others])
-    return _lowest(_against_process(process, strategy.entry_chances()), slack)
+    return _against_process(process, strategy.entry_chances())
 
 
-def _lowest(farthest: Farthest, slack: float) -> WorstCase:
+def lowest(farthest: Farthest, slack: float) -> WorstCase:
     """For each start, close in on the polygon's edge that crosses the attacker's floor.
 
     `inside` is a corner that the attacker would accept, and `outside` one that it would not, but
@@ -120,7 +135,7 @@ def _lowest(farthest: Farthest, slack: float) -> WorstCase:
     share = np.maximum(inside[:, 1] - (best - slack), 0) / np.where(attacker > 0, attacker, np.inf)
     values = inside[:, 0] - share * defender
     tie_cost = max(float((best - slack - inside[:, 1]).max()), 0)
-    return WorstCase(np.array([values.min(), best[values.argmin()]]), tie_cost)
+    return WorstCase(np.column_stack([values, best]), tie_cost)
 
 
 def _against_process(process: Process, entries: Array) -> Farthest:

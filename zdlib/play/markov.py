@@ -14,8 +14,8 @@ from scipy.sparse.csgraph import connected_components
 
 from ..model.arrays import Array
 from ..model.chances import as_rows
-from ..model.game import SecurityGame, require_game
 from ..model.limits import MAX_PRECISE_STATES, TooLarge, require_states
+from ..model.matrix_game import AnyGame, MatrixGame, require_any_game
 
 _BLOCK = 24
 
@@ -33,12 +33,12 @@ class Averages(NamedTuple):
     horizon: float  # the longest expected wait for an anchor: rounding in `bias` grows with it
 
 
-def long_run_utilities(game: SecurityGame, defender: ArrayLike, attacker: ArrayLike) -> Utilities:
+def long_run_utilities(game: AnyGame, defender: ArrayLike, attacker: ArrayLike) -> Utilities:
     """Both players' long-run average payoffs, from every start state.
 
     Parameters
     ----------
-    game : SecurityGame
+    game : SecurityGame or MatrixGame
     defender, attacker : (K, K, K) array_like
         Memory-one strategies.
 
@@ -49,14 +49,17 @@ def long_run_utilities(game: SecurityGame, defender: ArrayLike, attacker: ArrayL
 
     Examples
     --------
+    >>> from zdlib import SecurityGame
     >>> game = SecurityGame([1, 2], [-1, -3], [-1, -2], [1, 4])
     >>> coin = np.full((2, 2, 2), 0.5)
     >>> print(f"{long_run_utilities(game, coin, coin).defender[0, 0]:.2f}")
     -0.25
     """
-    require_states(math.prod(shape := require_game(game).shape))
+    require_states(math.prod(shape := require_any_game(game).shape))
     p, q = as_rows(defender, shape, "defender"), as_rows(attacker, shape, "attacker")
     rewards = np.stack(game.payoff_matrices(), axis=-1).reshape(-1, 2)
+    if isinstance(game, MatrixGame):
+        rewards[:, 0] -= (p * game.moving_cost.repeat(shape[1], axis=0)).sum(axis=1)
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
             if p[p > 0].min() * q[q > 0].min() < 1e-290:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..model.arrays import Array, require_count
-from ..model.chances import as_strategy, checked_start
-from ..model.game import SecurityGame, require_game
+from ..model.chances import as_strategy, checked_start, require_fit_for_matrix
+from ..model.matrix_game import AnyGame, MatrixGame, require_any_game
 from ..model.strategies import Round, Strategy, checked_target, require_memory_one
 
 #: A player with any memory: ``player(history, rng)`` returns its next target.
@@ -25,7 +25,7 @@ class Play(NamedTuple):
 
 
 def simulate(
-    game: SecurityGame | Callable[[int], SecurityGame],
+    game: AnyGame | Callable[[int], AnyGame],
     defender: ArrayLike | Player,
     attacker: ArrayLike | Player,
     rounds: int,
@@ -37,7 +37,7 @@ def simulate(
 
     Parameters
     ----------
-    game : SecurityGame or callable
+    game : SecurityGame, MatrixGame or callable
         The game, or a function that gives the game of round t = 0, 1, ...
     defender, attacker : strategy or callable
         A memory-one strategy, or a function ``player(history, rng)`` that returns the next target.
@@ -56,6 +56,7 @@ def simulate(
 
     Examples
     --------
+    >>> from zdlib import SecurityGame
     >>> game = SecurityGame([1, 2], [-1, -3], [-1, -2], [1, 4])
     >>> always_1 = lambda history, rng: 1
     >>> follow = lambda history, rng: history[-1, 1]
@@ -64,9 +65,11 @@ def simulate(
     """
     require_count(rounds, "rounds")
     game_at = game if callable(game) else lambda _: game
-    today = require_game(game_at(0))
+    today = require_any_game(game_at(0))
     shape, previous = today.shape, checked_start(start, today.shape)
     defending, guards = _as_player(defender, shape, "defender", previous)
+    if isinstance(today, MatrixGame) and not callable(defender):
+        require_fit_for_matrix(as_strategy(defender, shape, "defender"))
     attacking, _ = _as_player(attacker, shape, "attacker", previous, guards)
     rng = np.random.default_rng(seed)
     moves = np.empty((operator.index(rounds) + 1, guards + 1), dtype=np.intp)
@@ -75,7 +78,7 @@ def simulate(
     history.flags.writeable = False
     payoffs = np.empty((2, rounds))
     for t in range(rounds):
-        today = require_game(game_at(t)) if t else today
+        today = require_any_game(game_at(t)) if t else today
         if today.shape != shape:
             raise ValueError(f"The game of round {t} has {today.shape[0]} targets, not {shape[0]}.")
         moves[t + 1, :-1] = defending(history[: t + 1], rng)

@@ -1,1 +1,1 @@
-"""The equilibrium over memory-one strategies, and its local search. Chapter 4."""
+"""The best commitment: over memory-one strategies (chapter 4), and over rotations (chapter 18)."""

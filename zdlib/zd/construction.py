@@ -1,6 +1,8 @@
 """From a line to a zero-determinant strategy that enforces it."""
 
 from collections.abc import Callable, Sequence
+from itertools import product
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,15 +11,22 @@ from ..model.arrays import Array, by_blocks, real_array
 from ..model.game import SecurityGame, name_targets
 from ..model.inputs import by_name, labels_of
 from ..model.limits import ROUNDING, require_table
-from ..model.running_totals import CollinearZDStrategy, ZDStrategy, mix_of_rungs, support_gaps
+from ..model.matrix_game import AnyGame, MatrixGame
+from ..model.running_totals import (
+    CollinearZDStrategy,
+    ZDStrategy,
+    ZDTable,
+    mix_of_rungs,
+    support_gaps,
+)
 from ..model.strategies import Strategy
 from ..one_shot.scale import plane_of
 from .existence import end_targets, why_not_this_line
-from .lines import Gaps, NoZDStrategy, gaps_of_line
+from .lines import Gaps, NoZDStrategy, gaps_of_line, gaps_of_rounds
 
 
 def enforce(
-    game: SecurityGame, line: ArrayLike, phi: ArrayLike | None = None, *, all_rungs: bool = False
+    game: AnyGame, line: ArrayLike, phi: ArrayLike | None = None, *, all_rungs: bool = False
 ) -> Strategy:
     """A strategy that forces ``alpha * u_d + beta * u_a + gamma = 0`` on any attacker. O(K).
 
@@ -26,7 +35,9 @@ def enforce(
 
     Parameters
     ----------
-    game : SecurityGame
+    game : SecurityGame or MatrixGame
+        In a matrix game u_d is net of moving, and each rung is shifted by alpha times the cost of
+        reaching it. Costs make some further lines enforceable, which only a full `phi` finds.
     line : (alpha, beta, gamma)
     phi : float or (K,) array_like, optional
         The phi of Definition 2, or just its spread, ``max(phi) - min(phi)``. A larger spread makes
@@ -55,6 +66,8 @@ def enforce(
     >>> np.asarray(enforce(dilemma, (1, -2, 1), phi=18))[..., 0].round(3).tolist()
     [[0.889, 0.5], [0.333, 0.0]]
     """
+    if isinstance(game, MatrixGame):
+        return _enforce_on_matrix(game, line, phi, all_rungs)
     gaps = gaps_of_line(game, line)
     ends = end_targets(plane_of(game), gaps)
     if ends is None:
@@ -63,25 +76,10 @@ def enforce(
             f"No strategy meets Definition 2 for the line ({shown}): "
             f"{why_not_this_line(game, gaps)}."
         )
-    least = least_spread(gaps)
-    if labels_of(phi):
-        phi = by_name(phi, game.names, "phi")
-    given = np.array(least) if phi is None else real_array(phi, "phi")
-    if given.shape not in ((), (game.n_targets,)):
-        raise ValueError(
-            f"phi must be one number or {game.n_targets}, but has shape {given.shape}."
-        )
+    given = _checked_phi(
+        phi, game.names, least_spread(gaps), f" between {name_targets(game, ends)}"
+    )
     spread = float(np.ptp(given) if given.ndim else given)
-    if spread < least * (1 - ROUNDING):
-        # Press and Dyson multiply the gap by their phi; Definition 2 divides by the spread.
-        is_reciprocal = given.ndim == 0 and 0 < spread * least * (1 - ROUNDING) <= 1
-        hint = f" Press and Dyson's phi is 1 over ours: for theirs, pass phi={1 / (spread or 1):g}."
-        raise NoZDStrategy(
-            f"phi is too small to give probabilities: its spread is {spread:g}, and this line "
-            f"needs at least {least:.15g} between {name_targets(game, ends)}."
-            + hint
-            * is_reciprocal
-        )
     if spread == 0:
         return CollinearZDStrategy(np.full(game.n_targets, 1 / game.n_targets), gaps.line)
     if given.ndim == 0:
@@ -93,6 +91,55 @@ def enforce(
         return ladder(gaps, ends, given)
     require_table(game.n_targets)
     return ladder(gaps, (*ends, *(k for k in range(game.n_targets) if k not in ends)), given)
+
+
+def _enforce_on_matrix(
+    game: MatrixGame, line: ArrayLike, phi: ArrayLike | None, all_rungs: bool
+) -> ZDTable:
+    checked, gaps, shifts = gaps_of_rounds(game, line)
+    low, high = gaps.min(axis=1), gaps.max(axis=1)
+    if labels_of(phi) or np.ndim(0 if phi is None else phi):
+        heights = _checked_phi(phi, game.names, 0, "")
+    else:
+        pairs = product(np.flatnonzero(high <= 0), np.flatnonzero(low >= 0))
+        pairs_by_pull = [(low[t] - high[b], t, b) for t, b in pairs if t != b or len(gaps) == 1]
+        if not pairs_by_pull:
+            raise NoZDStrategy(
+                "Found no ladder for this line. It needs one position with no positive gap, and "
+                "another with no negative gap."
+                + " Some heights may do without, by moving at a cost: pass them as phi."
+                * bool(shifts.any())
+            )
+        _, top, bottom = min(pairs_by_pull)
+        down, up = np.maximum(shifts[:, bottom] - low, 0), np.maximum(high - shifts[:, top], 0)
+        spread = float(_checked_phi(phi, game.names, (down + up).max(), ""))
+        heights = np.clip(spread / 2, down, spread - up)
+        heights[[top, bottom]] = spread, 0
+    offsets = heights - heights[:, None] + shifts
+    rounding = ROUNDING * np.abs(offsets).max()
+    if (unfit := (offsets.min(1) > low + rounding) | (offsets.max(1) < high - rounding)).any():
+        raise NoZDStrategy(
+            f"This phi gives no probabilities after position {game.names[unfit.argmax()]!r}: "
+            "some gap leads beyond every rung."
+        )
+    return ZDTable(_climbing(gaps, offsets, all_rungs), checked, heights, game.attack_names[0])
+
+
+def _checked_phi(phi: Any, names: Sequence[str], least: float, between: str) -> Array:
+    """The heights, or just their spread, which must be `least` or more."""
+    given = real_array(least if phi is None else by_name(phi, names, "phi"), "phi")
+    if given.shape not in ((), (len(names),)):
+        raise ValueError(f"phi must be one number or {len(names)}, but has shape {given.shape}.")
+    spread = float(np.ptp(given) if given.ndim else given)
+    if spread < least * (1 - ROUNDING):
+        # Press and Dyson multiply the gap by their phi; Definition 2 divides by the spread.
+        is_reciprocal = given.ndim == 0 and 0 < spread * least * (1 - ROUNDING) <= 1
+        hint = f" Press and Dyson's phi is 1 over ours: for theirs, pass phi={1 / (spread or 1):g}."
+        raise NoZDStrategy(
+            f"phi is too small to give probabilities: its spread is {spread:g}, and this line "
+            f"needs at least {least:.15g}{between}.{hint * is_reciprocal}"
+        )
+    return given
 
 
 def _require_room(game: SecurityGame, gaps: Gaps, phi: Array) -> None:
@@ -107,23 +154,19 @@ def _require_room(game: SecurityGame, gaps: Gaps, phi: Array) -> None:
         )
 
 
-def equalizer(game: SecurityGame, attacker_value: float, phi: ArrayLike | None = None) -> Strategy:
+def equalizer(game: AnyGame, attacker_value: float, phi: ArrayLike | None = None) -> Strategy:
     """A strategy that pins the attacker's long-run payoff at `attacker_value`. See `enforce`."""
     return enforce(game, (0, 1, -real_array(attacker_value, "attacker_value").item()), phi)
 
 
-def extortion(
-    game: SecurityGame, chi: float, theta: float, phi: ArrayLike | None = None
-) -> Strategy:
+def extortion(game: AnyGame, chi: float, theta: float, phi: ArrayLike | None = None) -> Strategy:
     """A strategy that enforces ``u_d - theta = chi * (u_a - theta)``, chi >= 1. See `enforce`."""
     if real_array(chi, "chi") < 1:
         raise ValueError(f"Extortion needs chi >= 1, but chi = {chi}.")
     return _share_surplus(game, chi, theta, phi)
 
 
-def generous(
-    game: SecurityGame, chi: float, theta: float, phi: ArrayLike | None = None
-) -> Strategy:
+def generous(game: AnyGame, chi: float, theta: float, phi: ArrayLike | None = None) -> Strategy:
     """The same relation as `extortion` with 0 < chi <= 1: the paper's generous strategy.
 
     Work on the prisoner's dilemma calls a strategy generous if chi > 1 and theta is the reward for
@@ -141,7 +184,7 @@ def generous(
     return _share_surplus(game, chi, theta, phi)
 
 
-def _share_surplus(game: SecurityGame, chi: float, theta: float, phi: ArrayLike | None) -> Strategy:
+def _share_surplus(game: AnyGame, chi: float, theta: float, phi: ArrayLike | None) -> Strategy:
     return enforce(game, (1, -chi, (float(chi) - 1) * real_array(theta, "theta").item()), phi)
 
 
@@ -184,12 +227,17 @@ def place_phi(
 def ladder(gaps: Gaps, support: Sequence[int], phi: Array) -> ZDStrategy:
     """The strategy that always mixes the two rungs of `support` nearest to the required phi."""
     rungs = phi[list(support)]
-    order = np.argsort(rungs)
-    required = support_gaps(gaps.covered, gaps.uncovered, support)
-    moves = np.zeros((*required.shape, len(support)))
-    for (a, b), gap in np.ndenumerate(required):
-        offsets = rungs - rungs[a]
-        upper = min(max(int(offsets[order].searchsorted(gap)), 1), len(order) - 1)
-        pair = order[[upper, upper - 1]]
-        moves[a, b, pair] = mix_of_rungs(offsets[pair], gap)
+    moves = _climbing(support_gaps(*gaps[1:], support), rungs - rungs[:, None], all_rungs=True)
     return ZDStrategy(phi, gaps.line, gaps.covered, gaps.uncovered, tuple(support), moves)
+
+
+def _climbing(gaps: Array, offsets: Array, all_rungs: bool) -> Array:
+    """Chances that climb by ``gaps[a, b]``, if rung c is ``offsets[a, c]`` above rung a."""
+    moves = np.zeros((*gaps.shape, len(offsets)))
+    for a, heights in enumerate(offsets):
+        order = np.argsort(heights)[slice(None) if all_rungs else [0, -1]]
+        for b, gap in enumerate(gaps[a]):
+            upper = min(max(int(heights[order].searchsorted(gap)), 1), len(order) - 1)
+            pair = order[[upper, upper - 1]]
+            moves[a, b, pair] = mix_of_rungs(heights[pair], gap)
+    return moves

@@ -14,7 +14,7 @@ import numpy as np
 from ..model.arrays import Array, by_blocks
 from ..model.game import SecurityGame, name_targets
 from ..model.plane import Plane
-from ..one_shot.scale import plane_of, scale_of
+from ..one_shot.scale import plane_of, require_true_ties, scale_of
 from .lines import Gaps, distinct, gaps_of_unit_line, lines_through, snapped
 
 # Two uncovered points may be off the line, and three on it pin it down accurately.
@@ -41,7 +41,7 @@ def plane_for_lines(game: SecurityGame) -> Plane:
     plane = plane_of(game)
     if scale_of(game).has_giants:
         for line, _, _ in enforceable(plane, key_lines(plane, key_targets(plane))):
-            scale_of(game).require_true_ties(plane.points @ line[:2] + line[2])
+            require_true_ties(game, plane.points @ line[:2] + line[2])
     return plane
 
 

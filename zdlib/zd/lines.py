@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from ..model.arrays import Array, by_blocks, real_array
 from ..model.game import SecurityGame
 from ..model.limits import TOLERANCE
-from ..model.plane import Line, Plane
-from ..one_shot.scale import plane_of, scale_of
+from ..model.matrix_game import MatrixGame
+from ..model.plane import Line, PayoffTable, Plane
+from ..one_shot.scale import plane_of, require_true_ties, scale_of, table_of
 
 
 class NoZDStrategy(ValueError):
@@ -33,7 +34,23 @@ def snapped(values: Array, tolerance: float = TOLERANCE) -> Array:
 
 def gaps_of_line(game: SecurityGame, line: ArrayLike) -> Gaps:
     """The gaps of a line that a user gave, after checking it."""
-    plane, numbers = plane_of(game), real_array(line, "line")
+    checked, slopes, offset, tolerance = _in_unit_plane(plane := plane_of(game), line)
+    if scale_of(game).has_giants:
+        require_true_ties(game, (plane.points @ slopes + offset) / np.abs(slopes).sum())
+    return Gaps(checked, *_gaps(plane, slopes, offset, tolerance))
+
+
+def gaps_of_rounds(game: MatrixGame, line: ArrayLike) -> tuple[Line, Array, Array]:
+    """The line, its (m, n) gaps for a guard who stays, and what each move takes off those."""
+    checked, slopes, offset, tolerance = _in_unit_plane(table := table_of(game), line)
+    shifts = checked[0] * game.moving_cost
+    staying = shifts.diagonal()[:, None]
+    return checked, snapped(table.points @ slopes + offset - staying, tolerance), shifts - staying
+
+
+def _in_unit_plane(plane: Plane | PayoffTable, line: ArrayLike) -> tuple[Line, Array, float, float]:
+    """The checked line; its slopes and offset in the unit plane; and the tolerance of its gaps."""
+    numbers = real_array(line, "line")
     if numbers.shape != (3,):
         raise ValueError(f"A line is (alpha, beta, gamma), but got shape {numbers.shape}.")
     alpha, beta, gamma = numbers.tolist()
@@ -48,9 +65,7 @@ def gaps_of_line(game: SecurityGame, line: ArrayLike) -> Gaps:
     tolerance = TOLERANCE * np.abs(slopes).sum() + rounding
     if not np.isfinite(tolerance):
         raise ValueError("The line's coefficients times the payoffs overflow; rescale the line.")
-    if scale_of(game).has_giants:
-        scale_of(game).require_true_ties((plane.points @ slopes + offset) / np.abs(slopes).sum())
-    return Gaps((alpha, beta, gamma), *_gaps(plane, slopes, offset, tolerance))
+    return (alpha, beta, gamma), slopes, offset, tolerance
 
 
 def gaps_of_unit_line(plane: Plane, line: Array) -> Gaps:
