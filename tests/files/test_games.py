@@ -70,8 +70,11 @@ def test_random_games_come_back_exactly_from_mixed_forms(read, rng):
         (";", "1\u202f234", "1", 1234),
         (",", "1,234", "1", None),
         (";", "1.234", "1", None),
-        (";", "1,234", "0.5", None),
-        (";", "1,234", "1,234,567", None),
+        (";", "1,234", "0.5", 1234),
+        (";", "1,234", "1,234,567", 1234),
+        (",", "-2,000", "12,000.5", -2000),
+        (";", "1.234", "0,5", 1234),
+        (",", "'-6", "1", -6),
         ("\t", "1,234", "1", None),
         ("\t", "-1.234", "1", None),
     ],
@@ -221,9 +224,7 @@ def test_an_accountants_numbers(read, cell, value):
     assert read(as_csv(with_cell(cell))).defender_covered[0] == value
 
 
-@pytest.mark.parametrize(
-    "cell", ["(-2)", "-(2)", "-2-", "(2-)", "(2", "2)", "()", "1$2", "$$2", "(1,234)"]
-)
+@pytest.mark.parametrize("cell", ["(-2)", "-(2)", "-2-", "(2-)", "(2", "2)", "()", "1$2", "$$2"])
 def test_unclear_brackets_and_signs_are_refused(read, cell):
     with pytest.raises(ValueError, match=FIRST_CELL):
         read(as_csv(with_cell(cell)))

@@ -116,7 +116,7 @@ def test_any_name_comes_back(tmp_path):
 @pytest.mark.parametrize(
     ("source", "change", "message"),
     [
-        ("table", {"version": 3}, "version 3.*Upgrade"),
+        ("table", {"version": 4}, "version 4.*Upgrade"),
         ("ledger", {"version": 1}, "version 1 has only"),
         ("ledger", {"guards": 2}, "sum to the number of guards"),
         ("ledger", {"gift_from": 6}, "at least 7.0"),

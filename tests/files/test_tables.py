@@ -96,7 +96,7 @@ def test_targets_without_names_are_numbered(load, turn, separator):
 
 
 def test_notes_say_what_was_interpreted_and_nothing_else(load):
-    assert load(TEXT) == (GAME, (), None)
+    assert load(TEXT)[:4] == (GAME, (), (), None)
     assert load(as_csv([["Site", *SHORT[0][1:]], ["", *"$$$$"], *BODY])).notes == (
         "'Rd' is defender_covered, 'Pd' is defender_uncovered, 'Pa' is attacker_covered, "
         "'Ra' is attacker_uncovered.",
@@ -107,7 +107,10 @@ def test_notes_say_what_was_interpreted_and_nothing_else(load):
 
 def test_our_own_header_wins_over_any_other_reading(load):
     extra = as_csv([[*ROWS[0], "name", "Rd", "Pa"], *([*row, "x", 0, 1] for row in BODY)])
-    assert load("Rd,Pd,Ra,Pa\n" + extra) == (GAME, (), None)
+    assert load("Rd,Pd,Ra,Pa\n" + extra)[:2] == (
+        GAME,
+        ("Ignored row 1, column 'name', column 'Rd', column 'Pa'.",),
+    )
 
 
 FAULTS = {
@@ -159,13 +162,13 @@ def test_a_number_of_guards_is_found_above_the_table(load, line, guards):
 
 
 def test_a_number_of_guards_is_found_elsewhere_too(load):
-    assert load(TEXT + "resources,2,,,\n") == (GAME, (), 2)
-    assert load(workbook(game=[["Guards", 2], *ROWS])) == (GAME, (), 2)
-    assert load(TEXT.replace(HEADER, HEADER + ",,resources,2")) == (GAME, (), 2)
+    assert load(TEXT + "resources,2,,,\n")[:4] == (GAME, (), (), 2)
+    assert load(workbook(game=[["Guards", 2], *ROWS]))[:4] == (GAME, (), (), 2)
+    assert load(TEXT.replace(HEADER, HEADER + ",,resources,2")).guards == 2
     column = TEXT.replace(HEADER, HEADER + ",guards").replace("-1,5\n", "-1,5,2\n")
     assert load(column) == (GAME, (), 2)
     assert load(column.replace("-1,8", "-1,8,4")) == (GAME, (), None)  # a figure for each target
-    assert load("resources 2\n" + aligned(ROWS)) == (GAME, (), 2)
+    assert load("resources 2\n" + aligned(ROWS))[:4] == (GAME, (), (), 2)
     with pytest.warns(UserWarning, match="as 2 and as 3"):
         load("guards,2\nresources,3\n" + TEXT)
 
@@ -199,3 +202,56 @@ def test_the_regression_testing_game():
     cover = (game.attacker_uncovered - level) / drop
     assert cover == pytest.approx([0.1398, 0.1344, 0.2307, 0.4538, 0.0414], abs=5e-5)
     assert one_shot_sse(game).value == pytest.approx(cover[2] * 6 - (1 - cover[2]))
+
+
+PLAIN = [["gate", 4, -6, -2, 7], ["dock", 2, -3, -1, 4], ["yard", 1, -1, -3, 2]]
+PLAIN_GAME = SecurityGame(*zip(*(row[1:] for row in PLAIN)), names=[row[0] for row in PLAIN])
+
+
+@pytest.mark.parametrize("place", [0, 1, 3])
+@pytest.mark.parametrize(
+    "summary",
+    [
+        ["Average", 2.33, -3.33, -2, 4.33],
+        ["Total (all sites)", 7, -10, -6, 13],
+        ["Mittelwert", 2.3, -3.3, -2, 4.3],
+        ["max", 4, -1, -1, 7],
+    ],
+)
+def test_a_summary_is_found_anywhere(read, summary, place):
+    with pytest.raises(ValueError, match=f"Row {place + 2}, column target: .* adds up"):
+        read(as_csv([ROWS[0], *PLAIN[:place], summary, *PLAIN[place:]]))
+
+
+def test_a_subtotal_is_found_and_an_unnamed_sum_is_doubted(read):
+    with pytest.raises(ValueError, match="Row 4.*'Subtotal'"):
+        read(as_csv([ROWS[0], *PLAIN[:2], ["Subtotal", 6, -9, -3, 11], PLAIN[2]]))
+    with pytest.warns(UserWarning, match="'Estate' is taken for a target"):
+        read(as_csv([ROWS[0], *PLAIN, ["Estate", 7, -10, -6, 13]]))
+
+
+def test_a_target_with_a_summarys_name_is_a_target(load):
+    rows = [["Aisne", 0, -6, -2, 7], ["Oise", 0, -3, -1, 4], ["Somme", 0, -1, -5, 2]]
+    reading = load(as_csv([ROWS[0], *rows]))
+    assert reading.game.names[-1] == "Somme" and not reading.doubts
+
+
+@pytest.mark.parametrize("separator", [" ", "\t", ","])
+@pytest.mark.parametrize("names", [[], ["target"]])
+@pytest.mark.parametrize("note", [[], ["note"]])
+def test_r_writes_its_header_one_cell_short(read, separator, names, note):
+    lines = [[f'"{heading}"' for heading in (*names, *ROWS[0][1:], *note)]]
+    for number, (name, *payoffs) in zip((3, 7, 8), PLAIN):
+        lines.append([f'"{number}"', *[f'"{name}"'] * len(names), *payoffs, *['""'] * len(note)])
+    game = read("".join(separator.join(map(str, line)) + "\n" for line in lines))
+    assert np.array_equal(game.payoffs, PLAIN_GAME.payoffs)
+
+
+def test_unquoted_row_numbers_before_an_empty_last_column_are_not_guessed_at(read):
+    rows = [[n, *row[1:], ""] for n, row in enumerate(PLAIN, 1)]
+    with pytest.raises(ValueError, match="one cell shorter"):
+        read(as_csv([[*ROWS[0][1:], "note"], *rows]))
+
+
+def test_a_table_in_a_markdown_fence(read):
+    assert read(f"```csv\n{as_csv([ROWS[0], *PLAIN])}```\n") == PLAIN_GAME

@@ -113,3 +113,7 @@ def test_a_percentage_counts_as_the_stored_number(load, code, is_noted):
     assert reading.game.defender_covered[0] == 0.05
     note = "Row 2, column defender_covered shows 5%, which counts as 0.05."
     assert reading.notes == (note,) * is_noted
+
+
+def test_a_workbook_with_an_empty_fill(read):
+    assert read(patched(workbook(game=ROWS), (b"<fill><patternFill/></fill>", b"<fill/>"))) == GAME

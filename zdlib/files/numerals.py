@@ -3,10 +3,14 @@
 import datetime
 import math
 import re
+from array import array
 from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from ..model.arrays import Array
 from .rows import text_of
 from .workbook_rows import UNCALCULATED, DoubtfulZero, Percentage
 
@@ -26,7 +30,7 @@ _WHOLE_OR_POINTED = re.compile(r"-?[0-9]{1,20}(?:\.(?:[0-9]{4,}|[0-9]{1,2}))?")
 
 def is_number(cell: Any) -> bool:
     """Whether a cell is meant as a number, be it well formed or not."""
-    text = text_of(cell).translate(_TYPOGRAPHY)
+    text = text_of(cell).translate(_TYPOGRAPHY).removeprefix("'")
     return bool(re.fullmatch(r"[-+($€£¥₹ ]*[.,]?\d[\d.,' ]*([eE][-+]?\d+)?[-)%$€£¥₹ ]*", text))
 
 
@@ -39,27 +43,45 @@ def require_calculated(cell: Any, where: Where, number: int, place: int) -> None
 
 
 class Numbers:
-    """Reads one file's numbers. 1,234 is a decimal only if the file shows that comma to be one."""
+    """Reads one file's numbers. What 1,234 means is settled by the others, or refused."""
 
     def __init__(self, where: Where) -> None:
         self.notes: list[str] = []
         self.doubts: list[str] = []
-        self._where = where
+        self._where, self._values = where, array("d")
         self._is_ordinary = _WHOLE.fullmatch
         self._sure_marks: set[str] = set()
-        self._two_ways: dict[str, tuple[str, str]] = {}
+        self._two_ways: dict[str, tuple[str, str, list[int]]] = {}  # the first, and all places
         self._currency = ""
 
-    def read(self, cell: Any, number: int, place: int) -> float:
-        if type(cell) is str and self._is_ordinary(cell):
-            return float(cell)
+    def read(self, cell: Any, number: int, place: int) -> None:
+        is_ordinary = type(cell) is str and self._is_ordinary(cell)
+        self._values.append(float(cell) if is_ordinary else self._value(cell, number, place))
+
+    def settled(self, implied_mark: str) -> Array:
+        """All that was read, now that the whole file has shown its decimal mark."""
+        values = np.array(self._values)
+        for mark, (where, text, places) in self._two_ways.items():
+            if self._sure_marks and mark not in self._sure_marks:
+                values[places] = (1000 * values[places]).round()
+                self.notes.append(
+                    f"{where}: by the other cells, {text} is {text.replace(mark, '')}."
+                )
+            elif (self._sure_marks or {implied_mark}) != {mark}:
+                raise ValueError(
+                    f"{where}: {text!r} could be read two ways. Write {text.replace(mark, '')} if "
+                    f"it is a whole number, or {text}0 if it has decimals."
+                )
+        return values
+
+    def _value(self, cell: Any, number: int, place: int) -> float:
         if type(cell) is not str:
             require_calculated(cell, self._where, number, place)
             if isinstance(cell, Percentage) and not self.notes:
                 self.notes.append(
                     f"{self._where(number, place)} shows {100 * cell:g}%, which counts as {cell:g}."
                 )
-            if isinstance(cell, DoubtfulZero) and not self.doubts:
+            if isinstance(cell, DoubtfulZero):
                 self.doubts.append(
                     f"{self._where(number, place)}: the formula's saved result is 0, but it may "
                     "never have been calculated. If 0 is wrong, recalculate the workbook."
@@ -78,7 +100,7 @@ class Numbers:
             raise ValueError(f"{written} is a date or a time. Format the cell as a number.")
         text = written if written.isascii() else written.translate(_TYPOGRAPHY)
         if not (plain := _PLAIN.fullmatch(text)):
-            text = self._undecorated(text)
+            text = self._undecorated(text.removeprefix("'"))  # web exports guard a minus so
             plain = _PLAIN.fullmatch(text)
         if not plain or not math.isfinite(value := float(text.replace(",", "."))):
             advice = " Write a percentage without its sign, on the scale of the other payoffs."
@@ -91,8 +113,9 @@ class Numbers:
                 self._sure_marks.add(mark)
                 if mark == ".":
                     self._is_ordinary = _WHOLE_OR_POINTED.fullmatch
-            elif mark not in self._two_ways:
-                self._two_ways[mark] = self._where(number, place), text
+            else:
+                where = "" if mark in self._two_ways else self._where(number, place)
+                self._two_ways.setdefault(mark, (where, text, []))[2].append(len(self._values))
         return value
 
     def _undecorated(self, text: str) -> str:
@@ -108,11 +131,3 @@ class Numbers:
             self._sure_marks.update({",": ".", ".": ","}.get(grouped[1], ""))
             text = text.replace(grouped[1], "")
         return text
-
-    def require_one_reading(self, implied_mark: str) -> None:
-        for mark, (where, text) in self._two_ways.items():
-            if (self._sure_marks or {implied_mark}) != {mark}:
-                raise ValueError(
-                    f"{where}: {text!r} could be read two ways. Write {text.replace(mark, '')} if "
-                    f"it is a whole number, or {text}0 if it has decimals."
-                )

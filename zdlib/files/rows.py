@@ -24,6 +24,9 @@ NAME_THE_ENCODING = (
 #: The separators of cells, each with the decimal mark that it implies. Two spaces stand for the
 #: gaps between aligned columns, whose cells may hold single spaces.
 _SEPARATORS = {",": ".", ";": ",", "\t": "", "|": "", "  ": "", " ": ""}
+_FENCE = re.compile(r"\s*(`{3,}|~{3,})\w*\s*")  # round a table that was copied from Markdown
+# R quotes its row numbers, and no other number.
+_QUOTED_ROW_NUMBER = re.compile(r'^"\d+"[,;\t ](.*[,;\t ])?[-.\d]', re.MULTILINE)
 _BYTE_ORDER_MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
@@ -40,6 +43,7 @@ class Sheet(NamedTuple):
     is_encoding_guessed: bool = False
     title: str | None = None
     is_hidden: bool = False
+    quotes_row_numbers: bool = False
 
     @property
     def decimal_mark(self) -> str:
@@ -89,7 +93,11 @@ def text_sheets(data: bytes, encoding: str | None) -> list[Sheet]:
     text, used = _decoded(data, encoding)
     require_rows(n_rows := max(text.count("\n"), text.count("\r")))
     is_guessed = encoding is None and used == "cp1252"
-    return [Sheet(partial(_text_rows, data, used, s), n_rows, s, is_guessed) for s in _SEPARATORS]
+    by_r = bool(_QUOTED_ROW_NUMBER.search(text[:10_000]))
+    return [
+        Sheet(partial(_text_rows, data, used, s), n_rows, s, is_guessed, quotes_row_numbers=by_r)
+        for s in _SEPARATORS
+    ]
 
 
 def require_encoding(encoding: str) -> None:
@@ -130,6 +138,7 @@ def _decoded(data: bytes, given: str | None) -> tuple[str, str]:
 
 def _text_rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
     lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(data), encoding)
+    lines = ("\n" if _FENCE.fullmatch(line) else line for line in lines)
     if separator.startswith(" "):
         gap = re.compile(r"\s{2,}|\t" if separator == "  " else r"\s+")
         separator = "\t" if separator == "  " else " "

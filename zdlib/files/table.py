@@ -8,7 +8,15 @@ from ..model.game import PAYOFF_COLUMNS
 from .header_search import HEADER_WITHIN, Header, find_headers, line_name
 from .numerals import is_number
 from .rows import Row, Sheet, cell_at, text_of
-from .vocabulary import are_units, declared_guards, is_name_heading, key_of, payoff_meant, unit_in
+from .vocabulary import (
+    are_units,
+    declared_guards,
+    is_moving_cost,
+    is_name_heading,
+    key_of,
+    payoff_meant,
+    unit_in,
+)
 
 
 def find_table(sheets: list[Sheet]) -> "Table":
@@ -21,6 +29,10 @@ def find_table(sheets: list[Sheet]) -> "Table":
         titles = " and ".join(repr(header.sheet.title) for header in (best, *rivals))
         raise ValueError(f"The sheets {titles} each hold a game. Save one in a file of its own.")
     table = Table(best)
+    with_games = [header.sheet for header in headers]
+    table.ignored += [
+        f"sheet {sheet.title!r}" for sheet in sheets if sheet.n_rows > 1 and sheet not in with_games
+    ]
     for other in others:
         read, passed = (
             f"{'hidden ' * h.sheet.is_hidden}sheet {h.sheet.title!r}" for h in (best, other)
@@ -42,7 +54,7 @@ class Table:
     """The `rows` of targets, the `places` of their four payoffs, and the place of their names.
 
     `remarks` gathers the rows that are neither header nor target. `notes` says what had to be
-    interpreted, and `doubts` what deserves a warning.
+    interpreted, `ignored` what was passed over, and `doubts` what deserves a warning.
     """
 
     def __init__(self, header: Header) -> None:
@@ -51,9 +63,10 @@ class Table:
         self.n_rows = self.sheet.n_rows
         self.notes: list[str] = []
         self.doubts: list[str] = []
+        self.ignored: list[str] = []
         self.remarks: list[Sequence[Any]] = []
         self._row_numbers: list[int] = []
-        rows = self._turned(header.number) if self._is_turned else self._below(header.number)
+        rows = self._turned(header.number) if self._is_turned else self._below(header)
         first = list(islice(rows, HEADER_WITHIN))
         self._allow_for_row_names(first)
         self.places = [self._place_of(column) for column in PAYOFF_COLUMNS]
@@ -63,6 +76,8 @@ class Table:
         while first and self._is_units(first[0]):
             del first[0]
         self.remarks += self._beside(first)
+        self.cost_place = next((k for k, h in enumerate(self.headings) if is_moving_cost(h)), None)
+        self._note_ignored(first)
         self.rows = self._aligned(chain(first, rows))
 
     def line(self, number: int) -> str:
@@ -78,11 +93,13 @@ class Table:
             )
         return f"Row {number}, column {heading or place + 1}"
 
-    def _below(self, header_number: int) -> Iterator[Row]:
+    def _below(self, header: Header) -> Iterator[Row]:
         for number, cells in self.sheet.filled_rows():
-            if number < header_number or self._states_guards(cells):
+            if number < header.number or self._states_guards(cells):
                 self.remarks.append(cells)
-            elif number > header_number:
+                if not (header.is_joined and number == header.number - 1):
+                    self.ignored += [f"row {number}"] * (not self._states_guards(cells))
+            elif number > header.number:
                 yield number, cells
 
     @staticmethod
@@ -96,7 +113,11 @@ class Table:
         headings = self.headings + [
             text_of(cell_at(c, labels - 1)) for _, c in rows[HEADER_WITHIN:]
         ]
-        kept = [k for k, heading in enumerate(headings) if payoff_meant(heading)]
+        kept = [
+            k
+            for k, heading in enumerate(headings)
+            if payoff_meant(heading) or is_moving_cost(heading)
+        ]
         lines = [rows[k][1][labels:] for k in kept]
         self._require_labels_first([rows[k][1][: labels - 1] for k in kept])
         named = [
@@ -113,6 +134,7 @@ class Table:
                 kept, lines, headings[k] = [k, *kept], [cells[start:], *lines], "target"
                 break
         self.remarks += [cells for k, (_, cells) in enumerate(rows) if k not in kept]
+        self.ignored += [f"row {number}" for k, (number, _) in enumerate(rows) if k not in kept]
         self.headings = [headings[k] for k in kept]
         self._row_numbers, self.n_rows = [rows[k][0] for k in kept], len(lines[0])
         self.notes.append("The targets are the columns.")
@@ -138,11 +160,21 @@ class Table:
         titled = self.sheet.is_spaced and len(first[0][1]) == 1 and not is_number(first[0][1][0])
         rows = [cells for _, cells in first[titled:]]
         starts = [text_of(cells[0]) for cells in rows]
+        if not all(len(cells) == len(self.headings) + 1 for cells in rows):
+            return
         are_names = payoff_meant(self.headings[0]) and not any(map(is_number, starts))
-        is_index = self.sheet.is_spaced and starts == [str(k) for k in range(len(rows))]
-        is_short = all(len(cells) == len(self.headings) + 1 and cells[-1] for cells in rows)
-        if is_short and (are_names or is_index):
+        is_counted = starts in ([str(n + k) for k in range(len(rows))] for n in (0, 1))
+        is_index = self.sheet.quotes_row_numbers or (self.sheet.is_spaced and is_counted)
+        # A blank at the end may be a last column left empty, or just a separator too many.
+        is_full = all(cells[-1] for cells in rows)
+        if (is_full or not payoff_meant(self.headings[-1])) and (are_names or is_index):
             self.headings = [first.pop(0)[1][0] if titled else "", *self.headings]
+        elif is_counted and payoff_meant(self.headings[0]) and not payoff_meant(self.headings[-1]):
+            raise ValueError(
+                f"{self._header_at} is one cell shorter than the rows, and they start by counting. "
+                "If that column numbers the rows, give it a heading. If not, end the header with "
+                "a separator, as the rows do."
+            )
 
     def _place_of(self, column: str) -> int:
         places = [k for k, heading in enumerate(self.headings) if key_of(heading) == key_of(column)]
@@ -161,6 +193,12 @@ class Table:
             f"{h[:40]!r} is {column}" for h, column in pairs if key_of(h) != key_of(column)
         ]:
             self.notes.append(f"{', '.join(read)}.")
+
+    def _note_ignored(self, first: list[Row]) -> None:
+        used = *self.places, self.name_place, self.cost_place
+        for place, heading in enumerate(self.headings):
+            if place not in used and (heading or any(text_of(cell_at(c, place)) for _, c in first)):
+                self.ignored.append(f"column {heading[:40] or place + 1!r}")
 
     def _place_of_names(self, first: list[Row]) -> int | None:
         if "target" in map(key_of, self.headings):

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from .rows import text_of
@@ -21,6 +21,10 @@ _PAYOFF_HEADINGS = [
     re.compile(f"u?{_FILLER}{first}{_FILLER}{second}{_FILLER}")
     for first, second in ((_PLAYER, _OUTCOME), (_OUTCOME, _PLAYER))
 ]
+# Beside "covered" or "uncovered", these say only which way the numbers count.
+_GAIN, _LOSS = "gains?|rewards?|benefits?", "loss|losses|costs?|damages?|penalty|penalties"
+#: Ends a heading that the user's ``columns`` gave a minus sign.
+NEGATED = " (negated)"
 _UNCLEAR = {"ud", "ua", "cd", "ca"}  # as likely to be a utility or a cost
 _ASIDE = re.compile(r"[(\[][^()\[\]]*[)\]]\W*$|_\{?[ijkt]\}?\W*$")  # a unit, or a target's index
 _NAME_HEADING = re.compile(
@@ -44,7 +48,12 @@ def _parsed(heading: str) -> re.Match[str] | None:
     if heading[:1] in "-0123456789":  # a long row of numbers is quickly passed over
         return None
     heading = unicodedata.normalize("NFKC", heading[:200])  # which lowers superscripts
-    for key in (key_of(heading), key_of(_ASIDE.sub("", heading))):
+    plain = _ASIDE.sub("", heading.removesuffix(NEGATED))
+    for key in (
+        key_of(heading),
+        key_of(plain),
+        re.sub(f"({_GAIN}|{_LOSS})(?=if|when)", "", key_of(plain)),
+    ):
         for pattern in _PAYOFF_HEADINGS:
             if key not in _UNCLEAR and (match := pattern.fullmatch(key)):
                 return match
@@ -65,7 +74,42 @@ def payoff_meant(heading: str) -> str | None:
 
 
 def is_penalty(heading: str) -> bool:
-    return bool((match := _parsed(heading)) and match["penalty"])
+    is_loss = (match := _parsed(heading)) and (match["penalty"] or is_named_a_loss(heading))
+    return bool(is_loss) and not heading.endswith(NEGATED)
+
+
+def is_named_a_loss(heading: str) -> bool:
+    return bool(re.search(rf"\b({_LOSS})\b", heading.replace("_", " "), re.IGNORECASE))
+
+
+def is_moving_cost(heading: str) -> bool:
+    key = key_of(_ASIDE.sub("", heading[:200]))
+    return bool(re.fullmatch("(moving|move|migration|switching)costs?", key))
+
+
+def player_and_unknown(heading: str) -> tuple[str, str]:
+    """Whose payoff a heading names, if anyone's, and those of its words that mean nothing to us."""
+    words = re.findall(r"[^\W_]{2,}", _ASIDE.sub("", heading[:200]).casefold())
+    players = [match for word in words if (match := re.fullmatch(_PLAYER, word))]
+    known = f"{_PLAYER}|{_OUTCOME}|{_FILLER}|{_GAIN}|{_LOSS}"
+    unknown = " ".join(word for word in words if not re.fullmatch(known, word))
+    return ("defender" if players[0]["defender"] else "attacker") if players else "", unknown
+
+
+def renamed(heading: str, columns: Mapping[str, str]) -> str:
+    """With the user's words replaced, if that makes it a heading that we understand."""
+    text, signs = heading, 0
+    for old, new in columns.items():
+        words = r"[\W_]+".join(map(re.escape, re.findall(r"[^\W_]+", old)))
+        if key_of(old) == key_of(text):
+            text, count = new.lstrip("-"), 1
+        else:
+            pattern = rf"(?<![^\W_]){words}(?![^\W_])"
+            text, count = re.subn(pattern, key_of(new), text, flags=re.IGNORECASE)
+        signs += bool(count) and new.startswith("-")
+    if signs and payoff_meant(text):
+        return text + NEGATED
+    return text if payoff_meant(text) or is_moving_cost(text) or text == "target" else heading
 
 
 def lacks_player(heading: str) -> bool:

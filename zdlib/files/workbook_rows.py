@@ -18,6 +18,7 @@ UNCALCULATED = object()
 
 # Strict Open XML says the same things under other namespaces, which openpyxl does not know.
 _STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument)/")
+_EMPTY_FILL = re.compile(rb"<((?:\w+:)?)fill\s*(?:/>|>\s*</\1fill>)")  # openpyxl fails on it
 _ESCAPED_CONTROL = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 _FORMULA = rb"<(?:\w+:)?f[ >/]"
 _NONZERO_RESULT = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)\s*<(?:\w+:)?v>(?!0?<)"
@@ -54,8 +55,8 @@ def _sheets(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
         names = (name for name in archive.namelist() if part in name)
         return sum(1 for name in names for _ in re.finditer(pattern, archive.read(name)))
 
-    if count(_STRICT.pattern, "workbook.xml"):
-        data = _transitional(archive)
+    if count(_STRICT.pattern, "workbook.xml") or count(_EMPTY_FILL.pattern, "styles.xml"):
+        data = _for_openpyxl(archive)
     results = _worksheets(data, results=True)
     drafts: list[Any] = [None] * len(results)
     zero: Any = 0
@@ -81,11 +82,11 @@ def _sheets(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
     ]
 
 
-def _transitional(archive: zipfile.ZipFile) -> bytes:
+def _for_openpyxl(archive: zipfile.ZipFile) -> bytes:
     with zipfile.ZipFile(data := io.BytesIO(), "w") as copy:
         for name in archive.namelist():
             part = _STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/", archive.read(name))
-            copy.writestr(name, part)
+            copy.writestr(name, _EMPTY_FILL.sub(rb"<\1fill><\1patternFill/></\1fill>", part))
     return data.getvalue()
 
 

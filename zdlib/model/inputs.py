@@ -35,7 +35,7 @@ def in_order(values: Any, names: Sequence[str], label: str) -> Any:
         entries = np.asarray(values)
     if labels == list(names):
         return entries
-    order = _order(labels, names, label)
+    order = label_order(labels, names, label)
     return [entries[k] for k in order] if isinstance(entries, list) else entries[order]
 
 
@@ -46,7 +46,7 @@ def by_name(values: Any, names: Sequence[str], label: str) -> Any:
     return in_order(values, numbers if labels == set(numbers) != set(names) else names, label)
 
 
-def _order(labels: list[str], names: Sequence[str], label: str) -> list[int]:
+def label_order(labels: list[str], names: Sequence[str], label: str) -> list[int]:
     position, wanted = {name: k for k, name in enumerate(labels)}, set(names)
     if len(position) < len(labels) or len(wanted) < len(names):
         raise ValueError(f"{label} cannot be matched by label, because a label is repeated.")
@@ -112,8 +112,8 @@ def columns_of_matrices(defender: Any, attacker: Any) -> list[Any]:
             rows, heads = list(map(str, given.index)), list(map(str, given.columns))
             order = order or heads
             if set(rows) & set(heads):
-                matrix = matrix[_order(rows, heads, f"The index of the {player}'s matrix")]
-            across = _order(heads, order, label)
+                matrix = matrix[label_order(rows, heads, f"The index of the {player}'s matrix")]
+            across = label_order(heads, order, label)
             matrix = matrix[np.ix_(across, across)]
         targets = np.arange(len(matrix))
         first_row = (targets == 0).astype(int)  # the first entry of each column off the diagonal
@@ -156,7 +156,7 @@ def matrix_from(
         raise ValueError(f"{label} must be a matrix, but has shape {matrix.shape}.")
     for axis, (found, wanted) in enumerate(zip(frame_labels(given), (rows, columns))):
         if found and wanted and found != list(wanted):
-            matrix = real_array(matrix.take(_order(found, wanted, label), axis), label)
+            matrix = real_array(matrix.take(label_order(found, wanted, label), axis), label)
     return matrix
 
 
