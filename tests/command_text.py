@@ -48,7 +48,7 @@ def printed_table(table, names):
 
 
 def printed_ledger(table, guards):
-    cells = np.array([row[1:] for row in table[1:]]).T
+    cells = np.array([row[1:] for row in table[2:]]).T
     covers = np.array([[Fraction(cell[:-1]) / 100 for cell in zone] for zone in cells[::2]])
     assert (covers.sum(axis=1) == guards).all() and 0 <= covers.min() <= covers.max() <= 1
     steps = np.char.rstrip(cells[1::2], "*").astype(float)

@@ -22,7 +22,8 @@ def run(capsys, tmp_path, monkeypatch):
         if code:
             return printed[0].err
         lines = printed[1].out.splitlines()
-        table = [re.split(r"\s\s+", line.strip()) for line in lines if re.match(r"  \S", line)]
+        start = next((n for n, line in enumerate(lines) if re.match(r"  \S", line)), len(lines))
+        table = [re.split(r"\s\s+", line.strip()) for line in lines[start:]]
         return json.loads(printed[0].out), " ".join(printed[1].out.split()), table
 
     return run

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import shlex
 import sys
 import time
 from pathlib import Path
@@ -23,7 +24,7 @@ from safety_oracles import assorted_games, attacker_range, cover_guarantee, guar
 
 import zdlib
 from zdlib import SecurityGame, example_game, samples
-from zdlib.command import arguments, console, report
+from zdlib.command import arguments, console, report, solve
 
 # Kukreja, Halfond and Tambe, ASE 2013.
 PUBLISHED = SecurityGame(
@@ -126,7 +127,7 @@ def test_a_huge_game_is_assessed_only_on_request(run, monkeypatch):
 @pytest.mark.parametrize("options", [["--slack=1%"], ["--guards=2"], ["--guards=2", "--slack=1"]])
 def test_the_plot_is_of_the_plan_to_deploy(run, options):
     run(example_game("honeypot"), "--plot=plane.svg", *options)
-    deployed = re.findall(r"<!-- (.*) \(deploy\)", Path("plane.svg").read_text())
+    deployed = re.findall(r"<!-- (.*) \((?:deploy|best case)\)", Path("plane.svg").read_text())
     assert deployed == ["one-shot SSE" if options == ["--guards=2"] else "safe plan"]
 
 
@@ -210,7 +211,7 @@ def test_a_terminal_shows_how_much_has_been_read(tmp_path, monkeypatch):
         def isatty(self):
             return True
 
-    def slow_load(path, encoding, progress):
+    def slow_load(path, encoding, progress, columns):
         progress(0.5)
         for _ in range(1200):
             if "reading  50%" in sys.stderr.getvalue():
@@ -219,6 +220,80 @@ def test_a_terminal_shows_how_much_has_been_read(tmp_path, monkeypatch):
         raise ValueError("Enough.")
 
     monkeypatch.setattr(console.sys, "stderr", terminal := Terminal())
-    monkeypatch.setattr(arguments, "load_game", slow_load)
+    monkeypatch.setattr(solve, "load_game", slow_load)
     assert arguments.main(["solve", str(tmp_path / "game.csv")]) == 1
     assert "reading  50%" in terminal.getvalue()
+
+
+def test_printed_tables_keep_their_value(run, rng):
+    tables = 0
+    for game in (
+        example_game("partners"),
+        example_game("honeypot"),
+        *assorted_games(rng, 24, (2, 3)),
+    ):
+        found, _, table = run(game)
+        if table:
+            earned = zdlib.best_response(game, printed_table(table, game.names)).defender.min()
+            assert earned >= found[found["deploy"]]["value"] - 0.01 * payoff_range(game)
+            tables += 1
+    assert tables > 4
+
+
+@pytest.mark.parametrize(("option", "ours", "theirs"), [("0.5", 0.5, 0.5), ("5%", 0.8, 0.75)])
+def test_with_an_error_the_advice_holds_in_every_game_that_near(run, rng, option, ours, theirs):
+    game = example_game("honeypot")
+    found, text, _ = run(game, f"--error={option}", "--out=plan.json")
+    plan, promised = zdlib.read_strategy("plan.json").strategy, found["safe"]["value"]
+    assert promised == pytest.approx(cover_guarantee(game, plan.cover, 2 * theirs) - ours)
+    assert "The safe cover" in text and "see every attack" in text
+    for _ in range(50):
+        errors = rng.choice([-1, 1], (4, 3)) * [[ours], [ours], [theirs], [theirs]]
+        true_game = SecurityGame(*game.payoffs + errors)
+        assert zdlib.guarantee(true_game, plan, 0) >= promised - 1e-9
+    assert run(game, *found["risk"]["option"].split())[0] == found
+    assert run(game, f"--error={option}", "--slack=1")[0]["risk"]["slack"] == 2 * theirs + 1
+
+
+def test_any_plan_can_be_asked_for(run):
+    game = example_game("honeypot")
+    kinds = {"one-shot": "memoryless", "zd": "zero-determinant", "cover": "memoryless"}
+    for plan, kind in (kinds | {"ledger": "ledger", "safe": "ledger"}).items():
+        assert run(game, f"--plan={plan}")[0]["strategy"]["kind"] == kind
+    cover = zdlib.safe_strategy(game, 0.15, memory=False).strategy.cover
+    assert run(game, "--plan=cover")[0]["strategy"]["chances"] == cover.tolist()
+    assert run(game, "--error=1", "--plan=best-case")[0]["deploy"] == "zd"
+    assert "Best case:" in (text := run(game)[1]) and "Deploy:" not in text and "--error" in text
+    assert "No ZD strategy exists" in run(FIVE, "--plan=zd", code=1)
+    assert "--plan cover" in run(FIVE, "--plan=ledger", code=1)
+
+
+def test_long_names_that_differ_only_in_the_middle_print_differently(run):
+    names = [f"{'a' * 31}-{k}-{'z' * 31}" for k in "xy"]
+    text = run(SecurityGame([5, 2], [-5, -1], [-3, -1], [5, 1], names))[1].replace(" ", "")
+    assert all(name in text for name in names)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Site,Defender if missed,Defender if detected,Attacker if missed,Attacker if detected\n"
+        "a,-6,-1,7,-2\nb,-3,-2,4,-1",
+        "Site,Defender loss if detected,Defender loss if missed,Attacker payoff if detected,"
+        "Attacker payoff if missed\na,1,6,-2,7\nb,2,3,-1,4",
+        "Site,Defender loss if covered,Defender loss if uncovered,Pa,Ra\na,1,6,-2,7\nb,2,3,-1,4",
+    ],
+)
+def test_the_option_that_a_refusal_shows_settles_it(run, table):
+    option = shlex.split("--columns" + run(table.encode(), code=1).split("--columns")[1])
+    meant = SecurityGame([-1, -2], [-6, -3], [-2, -1], [7, 4], ["a", "b"])
+    assert run(table.encode(), *option)[0]["one_shot"] == run(meant)[0]["one_shot"]
+
+
+def test_every_warning_and_all_that_is_ignored_are_reported(run):
+    rows = "a,1,6,-2,7,x\nb,2,3,-1,4,\nc,1,4,-1,5,\nd,4,13,-4,16,"
+    table = f"Our estate\n{as_csv(FIVE).splitlines()[0]},owner\n{rows}".encode()
+    found, text, _ = run(table)
+    assert "Ignored row 1, column 'owner'" in text and text.count("Warning:") == 2
+    option = shlex.split("--columns" + found["warnings"][0].split("--columns")[1])
+    assert run(table, *option)[0]["one_shot"]["value"] < 0

@@ -62,7 +62,12 @@ def renamed(*names):
         (example_game("campus"), 2, "one_shot", ["None exists", "collinear", "between -1.896"]),
         (example_game("prisoners_dilemma"), 0, "zd", ["nothing by covering target 'cooperate'"]),
         (example_game("honeypot"), 0, "zd", ["may take", "ties to go your way"]),
-        (MEMORY_PAYS, 80, "memory_one", ["Not known exactly", "Deploy: The memory-one strategy"]),
+        (
+            MEMORY_PAYS,
+            80,
+            "memory_one",
+            ["Not known exactly", "Best case: The memory-one strategy"],
+        ),
     ],
 )
 def test_each_kind_of_answer(solve, game, attempts, deploy, phrases):
@@ -118,7 +123,7 @@ def test_a_large_game_gets_what_scales_and_is_told_what_is_left_out(solve, rng):
     found = report.solve(game, time_limit=None, attempts=0)
     assert found.solutions["zd"].value <= found.solutions["one_shot"].value
     assert "Left out:     The search of memory-one strategies" in as_text(found)
-    assert len(as_text(found).splitlines()) < 16
+    assert len(as_text(found).splitlines()) < 20
 
     angles, zeros = np.linspace(-0.7, 0.7, 6000), np.zeros(6000)
     found = solve(SecurityGame(np.cos(angles), zeros, np.sin(angles), zeros), "--json")
@@ -228,7 +233,7 @@ def test_a_full_disk_still_prints_the_answer(capsys, monkeypatch):
     monkeypatch.setattr(os, "fsync", fail)
     assert main(["solve", saved(example_game("partners")), "--out=plan.json"]) == 1
     out, err = capsys.readouterr()
-    assert "Deploy" in out and err == "zdlib: plan.json: No space left.\n"
+    assert "Best case" in out and err == "zdlib: plan.json: No space left.\n"
 
 
 def test_an_example_can_be_printed_and_read_again(capsys):

@@ -1,32 +1,29 @@
-"""The ``zdlib`` command."""
+"""The ``zdlib`` command: its arguments and its exit codes."""
 
 import argparse
 import io
-import json
 import math
-import os
+import re
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
 from importlib import metadata, resources
-from itertools import combinations
 from pathlib import Path
 
-from ..files.disk import writable_path, write_whole
-from ..files.games import EXAMPLES, load_game
-from ..files.strategies import write_strategy
+from ..files.games import EXAMPLES
 from ..model.limits import Clock
 from ..one_shot.scale import ScaleInDoubt
 from ..stackelberg.equilibrium import DEFAULT_TIME_LIMIT
-from .console import progress_bar, say, show
-from .picture import as_picture
-from .report import as_json, solve
-from .risk import Slack
-from .text import as_text
+from .console import say, show
+from .next_round import play_next
+from .report import TITLES
+from .risk import SAFE_PLANS, Amount
+from .rotations import ROTATION_TITLES
+from .solve import solve_and_show
 
 _PICTURES = (".png", ".svg", ".pdf")
+_PLANS = [name.replace("_", "-") for name in ("best_case", *TITLES, *SAFE_PLANS, *ROTATION_TITLES)]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -57,23 +54,46 @@ def _parser() -> argparse.ArgumentParser:
 
     about = "compare ZD and Stackelberg strategies, and say which to deploy"
     command = commands.add_parser("solve", help=about, description=about, allow_abbrev=False)
-    command.set_defaults(run=_solve)
+    command.set_defaults(run=solve_and_show)
     add = command.add_argument
     add("game", metavar="GAME", help="a CSV or .xlsx file; 'zdlib example campus' prints one")
     about = (
         "deploy the safe plan, for an attacker up to this far short of its best: "
         "in its payoff's units (0.5), or as a share of its payoff range (2%%)"
     )
-    add("--slack", metavar="AMOUNT", type=_slack, help=about)
+    add("--slack", metavar="AMOUNT", type=_amount, help=about)
+    about = "deploy the safe cover, for payoffs that may be off by this much (20) or share (5%%)"
+    add("--error", metavar="AMOUNT", type=_amount, help=about)
+    about = "which plan to print and save: %(choices)s"
+    add("--plan", metavar="NAME", type=_plan, choices=_PLANS, help=about)
+    about = "the price of a move: one number, or a file with a table of them"
+    add("--moving-cost", metavar="COST", help=about)
+    about = "the share of rounds with an attack (default: 1); values are then per round"
+    add("--attack-rate", metavar="R", type=_rate, help=about)
+    about = "our words for the file's, such as detected=covered,missed=uncovered"
+    add("--columns", metavar="WORDS", type=_columns, action="extend", default=[], help=about)
     about = "targets guarded each round (default: 1)"
     add("--guards", metavar="N", type=partial(_count, least=1), help=about)
     add("--encoding", metavar="NAME", help="a CSV file's encoding, such as cp1251 or shift_jis")
     add("--json", action="store_true", help="print the results as JSON")
-    add("--out", metavar="FILE", help="save the strategy to deploy, for zdlib.read_strategy")
+    add("--out", metavar="FILE", help="save the printed plan, for zdlib next")
     add("--plot", metavar="FILE", type=_picture, help="draw the payoff plane: .png, .svg or .pdf")
     about = f"time to search (default: {DEFAULT_TIME_LIMIT:g}, or no limit with --attempts)"
     add("--time-limit", metavar="SECONDS", type=_seconds, help=about)
     add("--attempts", metavar="N", type=_count, help="run N local searches; the result repeats")
+
+    about = "print where to stand in this round, by a saved strategy"
+    command = commands.add_parser("next", help=about, description=about, allow_abbrev=False)
+    command.set_defaults(run=play_next)
+    add = command.add_argument
+    add("strategy", metavar="STRATEGY", help="a file that zdlib solve --out saved")
+    add("--state", metavar="FILE", required=True, help="the memory; the first call creates it")
+    add("--json", action="store_true", help="print the round's number and the list of guards")
+    add("--seed", metavar="N", type=_count, help="for tests only: it makes every move predictable")
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--attacked", metavar="NAME", help="what was attacked in the last round")
+    add("--no-attack", action="store_true", help="the last round had no attack")
+    add("--again", action="store_true", help="print the last round once more, and change nothing")
 
     about = "print an example game as CSV"
     command = commands.add_parser("example", help=about, description=about)
@@ -98,13 +118,31 @@ def _count(text: str, least: int = 0) -> int:
     return int(text)
 
 
-def _slack(text: str) -> Slack:
+def _amount(text: str) -> Amount:
     try:
         if 0 < (number := float(text.removesuffix("%"))) < math.inf:
-            return Slack(number, text.endswith("%"))
+            return Amount(number, text.endswith("%"))
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not an amount above 0, such as 0.5 or 2%")
+
+
+def _rate(text: str) -> float:
+    amount = _amount(text)
+    if (rate := amount.number / (100 if amount.is_percent else 1)) > 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a share of rounds, such as 0.01 or 1%")
+    return rate
+
+
+def _plan(text: str) -> str:
+    return text.lower().replace("_", "-").replace("safe-cover", "cover")
+
+
+def _columns(text: str) -> list[tuple[str, str]]:
+    pair = r"([^=]*\w[^=]*)=(\s*-?\w[^=,]*)(?:,|$)"
+    if not re.fullmatch(f"(?:{pair})+", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like theirs=ours,theirs=ours")
+    return [(old.strip(), new.strip()) for old, new in re.findall(pair, text)]
 
 
 def _picture(text: str) -> str:
@@ -115,43 +153,3 @@ def _picture(text: str) -> str:
 
 def _print_example(args: argparse.Namespace) -> None:
     show((resources.files("zdlib.data") / f"{args.name}.csv").read_text("utf-8").rstrip())
-
-
-def _solve(args: argparse.Namespace) -> None:
-    paths = {"the game": Path(os.path.realpath(os.path.expanduser(args.game)))}
-    for flag, path in (("--out", args.out), ("--plot", args.plot)):
-        if path is not None:
-            paths[flag] = writable_path(path)
-    for (first, old), (second, new) in combinations(paths.items(), 2):
-        if old == new or (old.exists() and new.exists() and old.samefile(new)):
-            raise ValueError(f"{second} would overwrite {first}, {new.name}. Choose another name.")
-
-    time_limit = args.time_limit
-    if time_limit is None and args.attempts is None:
-        time_limit = DEFAULT_TIME_LIMIT
-    with _first_warning_said(args.game), progress_bar("reading") as progress:
-        reading = load_game(args.game, args.encoding, progress)
-    game, (guards, notes) = reading.game, reading.settle_guards(args.guards)
-    with progress_bar("solving", time_limit) as progress:
-        report = solve(game, time_limit, args.attempts, progress, args.slack, guards)
-    try:
-        if args.out is not None:
-            write_strategy(args.out, report.chosen.strategy, game.names)
-        if args.plot is not None:
-            with _first_warning_said(args.plot):  # a font may lack some letters
-                write_whole(args.plot, as_picture(report, Path(args.plot).suffix[1:].lower()))
-    finally:  # a full disk should not cost the user the search's results too
-        if args.json:
-            show(json.dumps(as_json(report, notes), allow_nan=False))
-        else:
-            show(as_text(report, notes))
-
-
-@contextmanager
-def _first_warning_said(path: str) -> Iterator[None]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        warnings.simplefilter("ignore", ScaleInDoubt)
-        yield
-    for warning in caught[:1]:
-        say(f"{path}: {warning.message}")

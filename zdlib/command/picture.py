@@ -1,6 +1,7 @@
 """A `Report` as a picture."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 from ..model.display import short_name
@@ -19,7 +20,7 @@ def as_picture(report: Report, file_format: str) -> bytes:
     with rc_context({"text.usetex": False}):  # a name must never reach LaTeX
         plots.use_style()
         ax = (figure := Figure(figsize=(7.5, 4.5))).subplots()
-        labels = None if is_large else [short_name(name, 24) for name in game.names]
+        labels = None if is_large else _labels(game.names)
         plots.payoff_plane(game, ax, labels=labels)
         for dots in ax.lines:
             dots.set_rasterized(is_large)
@@ -34,6 +35,12 @@ def as_picture(report: Report, file_format: str) -> bytes:
     return picture.getvalue()
 
 
+def _labels(names: Sequence[str]) -> list[str]:
+    """There is no room for whole names, so those that look alike get their row's number."""
+    short = [short_name(name, 24) for name in names]
+    return [cut if short.count(cut) == 1 else f"{cut} ({k + 1})" for k, cut in enumerate(short)]
+
+
 def _draw_best_cases(ax: Any, report: Report) -> None:
     from .. import plots
 
@@ -42,7 +49,7 @@ def _draw_best_cases(ax: Any, report: Report) -> None:
         plots.draw_line(ax, report.game, found["zd"].line)
     for key, solution in found.items():
         if key != "memory_one" or key == report.deploy:
-            label = TITLES[key] + " (deploy)" * (key == report.deploy)
+            label = TITLES[key] + " (best case)" * (key == report.deploy)
             role = "sse" if key == "memory_one" else key
             plots.mark(ax, (solution.value, solution.attacker_value), label, role)
             if key == report.deploy:  # on top, should two marks coincide
@@ -59,7 +66,9 @@ def _draw_safe_plan(ax: Any, report: Report) -> None:
     assert risk is not None
     ax.axvline(risk.safe.value, color=colours["sse"], label="safe plan (deploy):\nits guarantee")
     best = risk.safe.attacker_value
-    least = max(best - risk.slack, min(payoffs.min() for payoffs in report.game.payoffs[2:]))
+    least = max(
+        best - risk.allowance.slack, min(payoffs.min() for payoffs in report.game.payoffs[2:])
+    )
     label = "attackers within\nthe slack"
     ax.axhspan(least, best, color=colours["sse"], alpha=0.25, linewidth=0, label=label)
     if isinstance(ledger := risk.safe.strategy, Ledger):

@@ -16,7 +16,7 @@ from ..stackelberg.equilibrium import MAX_SEARCH_TARGETS, search_sse
 from ..zd.existence import has_zd, why_no_line
 from ..zd.optimal import DEFAULT_TOLERANCE, search_zd
 from .checks import likely_slips
-from .risk import Risk, Slack, assess
+from .risk import SAFE_PLANS, Doubt, Risk, assess
 
 #: Beyond this, merely listing the enforceable lines can overrun the default time limit.
 MAX_ZD_TARGETS = 100_000
@@ -37,6 +37,7 @@ class Report:
     guards: int = 1
     too_wide: str | None = None  # why the scale of the payoffs defeated the searches
     risk: Risk | None = None
+    plan: str = "best_case"  # one of TITLES or SAFE_PLANS, or the best of TITLES
 
     @property
     def has_zd(self) -> bool | None:
@@ -56,18 +57,22 @@ class Report:
 
     @property
     def best_case(self) -> str:
-        """The key of the simplest strategy that ties with the best."""
+        """The key of the strategy asked for, or else of the simplest that ties with the best."""
+        if self.plan in TITLES:
+            return self.plan
         enough = [*self.solutions.values()][-1].value - TOLERANCE * self.spread
         return next(key for key, solution in self.solutions.items() if solution.value >= enough)
 
     @property
     def deploy(self) -> str:
-        return "safe" if self.risk and self.risk.is_asked else self.best_case
+        return "safe" if self.plan in SAFE_PLANS else self.best_case
 
     @property
     def chosen(self) -> Solution:
-        """The solution to deploy."""
-        return self.risk.safe if self.risk and self.risk.is_asked else self.solutions[self.deploy]
+        """The solution to print and save."""
+        return (
+            self.risk.safe if self.risk and self.deploy == "safe" else self.solutions[self.deploy]
+        )
 
 
 def solve(
@@ -75,21 +80,30 @@ def solve(
     time_limit: float | None,
     attempts: int | None = None,
     progress: Callable[[float], None] | None = None,
-    slack: Slack | None = None,
+    doubt: Doubt = Doubt(),  # noqa: B008
     guards: int = 1,
+    plan: str | None = None,
 ) -> Report:
-    if slack is not None and (why := scale_of(game).why_too_wide):
-        raise ScaleTooWide(f"--slack cannot be used in this game. {_for_the_command(why)}")
+    plan = plan or ("cover" if doubt.error else "safe" if doubt.slack else "best_case")
+    too_wide, needs_risk = scale_of(game).why_too_wide, any(doubt) or plan in SAFE_PLANS
+    if needs_risk and too_wide:
+        option = "--error" if doubt.error else "--slack" if doubt.slack else f"--plan {plan}"
+        raise ScaleTooWide(f"{option} cannot be used in this game. {_for_the_command(too_wide)}")
     if guards > 1:
-        report = _one_shot_alone(game, guards, scale_of(game).why_too_wide)
+        report = _one_shot_alone(game, guards, too_wide)
     else:
         try:
             report = _search(game, time_limit, attempts, progress)
         except ScaleTooWide as refusal:
             report = _one_shot_alone(game, guards, str(refusal))
-    if scale_of(game).why_too_wide or (slack is None and game.n_targets > MAX_RISK_TARGETS):
+    if plan in TITLES and plan not in report.solutions:
+        why = report.why_no_zd or f"Left out: {' and '.join(report.left_out)}."
+        raise ValueError(f"There is no {TITLES[plan]} to print. {why}")
+    report = replace(report, plan=plan)
+    if too_wide or (not needs_risk and game.n_targets > MAX_RISK_TARGETS):
         return report
-    return replace(report, risk=assess(game, report.chosen.strategy, slack, guards))
+    best_case = report.solutions[report.best_case].strategy
+    return replace(report, risk=assess(game, best_case, doubt, guards, plan))
 
 
 def _one_shot_alone(game: SecurityGame, guards: int, too_wide: str | None) -> Report:
@@ -145,27 +159,26 @@ def _search(
     return Report(game, why_no_zd, solutions | {"memory_one": best}, left_out)
 
 
-def as_json(report: Report, notes: tuple[str, ...] = ()) -> dict[str, Any]:
+def as_json(report: Report) -> dict[str, Any]:
     best, risk = report.solutions.get("memory_one"), report.risk
     return {
         "n_targets": report.game.n_targets,
         "guards": report.guards,
-        "notes": notes,
         "checks": likely_slips(report.game),
         "too_wide": report.too_wide,
         "has_zd": report.has_zd,
         "why_no_zd": report.why_no_zd,
-        **{name: _entries(report.solutions.get(name)) for name in TITLES},
+        **{name: entries(report.solutions.get(name)) for name in TITLES},
         "sse": best and {"lower": best.value, "upper": best.upper_bound, "is_exact": best.is_exact},
-        "safe": risk and _entries(risk.safe),
+        "safe": risk and entries(risk.safe),
         "risk": risk
         and {
-            "slack": risk.slack,
-            "option": f"--slack {risk.slack!r}" if risk.is_asked else "--slack 1%",
+            **risk.allowance._asdict(),
+            "option": risk.option,
             "best_case": report.best_case,
             "best_case_guarantee": risk.best_case_guarantee,
-            "without_memory": _entries(risk.without_memory),
-            "with_memory": _entries(risk.with_memory),
+            "without_memory": entries(risk.without_memory),
+            "with_memory": entries(risk.with_memory),
         },
         "deploy": report.deploy,
         "left_out": report.left_out,
@@ -173,6 +186,6 @@ def as_json(report: Report, notes: tuple[str, ...] = ()) -> dict[str, Any]:
     }
 
 
-def _entries(solution: Solution | None) -> dict[str, Any] | None:
+def entries(solution: Solution | None) -> dict[str, Any] | None:
     keys = ("value", "upper_bound", "is_exact", "attacker_value", "line", "settling_rounds")
     return None if solution is None else {key: getattr(solution, key) for key in keys}

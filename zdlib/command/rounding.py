@@ -51,19 +51,22 @@ def _rounded_again(value: float, shown: str, spread: float, mode: str) -> str:
     return f"{figure:.{digits}g}"
 
 
-def rounded(strategy: Strategy, digits: int, speck: float = SPECK) -> Strategy:
+def rounded(strategy: Strategy, digits: int, speck: float) -> Strategy:
     """`strategy` to so many significant digits. Its chances add up, without those under `speck`."""
     field = strategy.stored["chances"]
-    chances = np.where(getattr(strategy, field) > speck, getattr(strategy, field), 0)
-    rows = np.apply_along_axis(
-        lambda row: next(_roundings(row, digits, strategy.guards)), -1, chances
-    )
-    changes: dict[str, Any] = {field: rows}
+    changes: dict[str, Any] = {
+        field: rounded_rows(getattr(strategy, field), digits, strategy.guards, speck)
+    }
     if isinstance(strategy, Ledger):
         steps = np.vectorize(lambda step: float(to_digits(step, digits)))(strategy.steps)
         gift_from = float(to_digits(least_gift_credit(steps), digits, ROUND_CEILING))
         changes |= {"steps": steps, "gift_from": gift_from}
     return replace(strategy, **changes)
+
+
+def rounded_rows(chances: Array, digits: int, guards: int = 1, speck: float = SPECK) -> Array:
+    chances = np.where(chances > speck, chances, 0)
+    return np.apply_along_axis(lambda row: next(_roundings(row, digits, guards)), -1, chances)
 
 
 def best_rounded_cover(game: SecurityGame, plan: MemorylessStrategy, digits: int) -> Strategy:

@@ -1,41 +1,91 @@
 """A `Report` in a few plain lines."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..model.display import line_text, printable
+from ..model.display import figures, line_text, printable, short_names
 from ..model.limits import TOLERANCE
-from ..one_shot.scale import plane_of
+from ..one_shot.scale import scale_of
 from .checks import likely_slips
-from .instructions import instructions
+from .instructions import instructions, rotation_instructions
 from .report import TITLES, Report
-from .risk import Risk
+from .risk import CLEARLY_MORE, Allowance, Risk
+from .rotations import ROTATION_TITLES, RotationReport
 from .rounding import figure_above, figure_below
 
 _SLOW = 100  # rounds to settle
 _MARGIN = 14
+_ADVICE = (
+    "A best case assumes exact payoffs, and an attacker who breaks ties your way. For a plan to "
+    "deploy, run again with --error 5%, or however far off your payoffs may be."
+)
+_LEDGER_ASKS = (
+    "It needs you to see every attack, caught or not, and an attacker who knows the plan and looks "
+    "ahead."
+)
+
+Items = list[tuple[str, str]]
 
 
-def as_text(report: Report, notes: tuple[str, ...] = ()) -> str:
-    """`notes` say how the game's file was read."""
+def as_text(report: Report, read: Sequence[tuple[str, str]] = ()) -> str:
+    """`read` are lines on how the game's file was read."""
     game, risk = report.game, report.risk
     guards = "one guard" if report.guards == 1 else f"{report.guards:,} guards"
     items = [("Game", f"{game.n_targets:,} targets, {guards}. Values are your long-run averages.")]
-    items += [("Read", " ".join(notes))] * bool(notes)
-    items += [("Check", slip) for slip in likely_slips(game)]
-    items += _best_cases(report)
-    if risk is not None and risk.is_asked:
+    items += [*read, *(("Check", slip) for slip in likely_slips(game)), *_best_cases(report)]
+    if risk is not None and report.deploy == "safe":
         items += [("Risk", _exposure(report, risk)), ("Deploy", _safe_advice(report, risk))]
     else:
-        items.append(("Deploy", _best_case_advice(report)))
+        items.append(("Best case", _best_case_advice(report)))
         if risk is not None:
             items.append(("Risk", f"{_exposure(report, risk)} {_way_out(report, risk)}"))
         elif not report.too_wide:
             items.append(("Risk", "In so large a game, it is assessed only if you add --slack 1%."))
-    words, table = instructions(report)
+        items += [("Advice", _ADVICE)] * (not scale_of(game).why_too_wide)
+    return _laid_out(items, *instructions(report))
 
+
+def rotation_text(report: RotationReport, read: Sequence[tuple[str, str]]) -> str:
+    game, best, spread = report.game, report.best, report.spread
+    kinds = f", {len(game.shares)} kinds of attacker" * (len(game.shares) > 1)
+    rate = f" A share {report.attack_rate:g} of rounds has an attack." * (report.attack_rate < 1)
+    size = f"{len(game.names)} positions, {sum(map(len, game.attack_names)):,} attacks{kinds}"
+    items = [("Game", f"{size}. Values are your averages per round, net of moving.{rate}"), *read]
+    verb = "Guarantees" if report.is_safe else "Earns"
+    for key, plan in report.plans.items():
+        value = report.figure(plan.value)
+        name = short_names(game.names)[plan.moves[0].argmax()]
+        where = f" at {'position ' * name.isdecimal()}{name}" * (key == "stay")
+        share, bill = 100 * round(plan.moving_share, 9), figures(plan.bill, spread=spread)[0]
+        moves = f"It moves in {share:.3g}% of rounds, which costs {bill} a round."
+        items.append((ROTATION_TITLES[key], f"{verb} {value}{where}. {moves}"))
+    if best.is_exact:
+        items.append(("Upper bound", "No rotation does better: that is proved."))
+    else:
+        late = " The search ran out of time." * report.is_late
+        items.append(
+            ("Upper bound", f"None gets over {figure_above(best.upper_bound, spread)}.{late}")
+        )
+    attacker = _attacker(report.allowance, np.ptp(np.hstack(game.attacker)))
+    chosen = {"stay": "Staying put", "uniform": "Uniform rotation"}.get(
+        report.plan, "The best rotation"
+    )
+    if report.is_safe:
+        kept = report.figure(report.chosen.value)
+        items.append(("Deploy", f"{chosen}, which guarantees {kept} against {attacker}."))
+    else:
+        exposed = figure_below(report.guarantee_of(report.chosen.moves), spread)
+        items.append(("Best case", f"{chosen}, which earns {report.figure(report.chosen.value)}."))
+        items += [
+            ("Risk", f"Against {attacker}, this plan guarantees {exposed}."),
+            ("Advice", _ADVICE),
+        ]
+    return _laid_out(items, *rotation_instructions(report))
+
+
+def _laid_out(items: Items, how_to_play: str, table: list[str]) -> str:
     paragraphs = [
         textwrap.fill(
             printable(words),
@@ -44,7 +94,7 @@ def as_text(report: Report, notes: tuple[str, ...] = ()) -> str:
             subsequent_indent=" " * _MARGIN,
             break_on_hyphens=False,
         )
-        for label, words in [*items, ("To play", words)]
+        for label, words in [*items, ("To play", how_to_play)]
     ]
     return "\n".join(paragraphs + [f"  {row}" for row in table])
 
@@ -83,7 +133,10 @@ def _best_case_advice(report: Report) -> str:
     if report.has_zd is None:
         return advice
     if chosen is floor:
-        rivals = "no strategy" if report.solutions["memory_one"].is_exact else "nothing found"
+        best = report.solutions["memory_one"]
+        if best.value > floor.value + TOLERANCE * report.spread:
+            return f"{advice} It needs no memory."
+        rivals = "no strategy" if best.is_exact else "nothing found that remembers one round"
         return f"{advice} It needs no memory, and {rivals} earns more."
     if chosen.line is not None:
         advice += f" It enforces {line_text(chosen.line)}."
@@ -98,12 +151,20 @@ def _best_case_advice(report: Report) -> str:
     return advice
 
 
+def _attacker(allowance: Allowance, spread: float) -> str:
+    slack, ours, theirs = allowance
+    words = "any attacker (its payoffs are all equal)"
+    if spread:
+        share = f"{100 * slack / spread:.3g}% of its range"
+        words = f"an attacker up to {slack:.4g} short of its best ({share})"
+    if ours or theirs:
+        words += f", with payoffs off by up to {theirs:.4g} for it and {ours:.4g} for you"
+    return words
+
+
 def _exposure(report: Report, risk: Risk) -> str:
-    percent = 100 * risk.slack / plane_of(report.game).scale[1]
-    attacker = f"an attacker up to {risk.slack:.4g} short of its best ({percent:.3g}% of its range)"
-    if np.ptp(report.game.payoffs[2:]) == 0:
-        attacker = "any attacker (its payoffs are all equal)"
-    plan = f"the {TITLES[report.best_case]}" if risk.is_asked else "this plan"
+    attacker = _attacker(risk.allowance, np.ptp(report.game.payoffs[2:]))
+    plan = f"the {TITLES[report.best_case]}" if report.deploy == "safe" else "this plan"
     if risk.best_case_guarantee is None:
         return f"Against {attacker}, {plan} could not be assessed."
     exposed = figure_below(risk.best_case_guarantee, report.spread)
@@ -113,25 +174,28 @@ def _exposure(report: Report, risk: Risk) -> str:
 def _way_out(report: Report, risk: Risk) -> str:
     safe = figure_below(risk.safe.value, report.spread)
     exposed = risk.best_case_guarantee
+    option = (
+        risk.option if risk.option == "--slack 1%" and report.plan == "best_case" else "--plan safe"
+    )
     if exposed is not None and float(safe) <= float(figure_below(exposed, report.spread)):
-        return f"The safe plan, --slack 1%, gains nothing: it guarantees {safe}."
-    return f"For one that guarantees {safe}, add --slack 1%."
+        return f"The safe plan, {option}, gains nothing: it guarantees {safe}."
+    ledger = " That is a ledger, which remembers more." * (risk.safe is not risk.without_memory)
+    return f"For one that guarantees {safe}, add {option}.{ledger}"
 
 
 def _safe_advice(report: Report, risk: Risk) -> str:
     safe, plain = (figure_below(s.value, report.spread) for s in (risk.safe, risk.without_memory))
     ceiling = risk.with_memory.upper_bound
     bound = figure_above(ceiling, report.spread)
-    if risk.safe is risk.without_memory:
-        limit = (
-            "more" if ceiling <= risk.safe.value + TOLERANCE * report.spread else f"over {bound}"
-        )
+    if risk.safe is not risk.without_memory:
         return (
-            f"The safe plan, which guarantees {safe} against that attacker. It needs no memory, "
-            f"and no plan of any kind guarantees {limit}."
+            f"The safe plan, a ledger, which guarantees {safe} against that attacker; no plan "
+            f"guarantees over {bound}. {_LEDGER_ASKS} The safe cover, --plan cover, needs neither, "
+            f"and guarantees {plain}."
         )
-    return (
-        f"The safe plan, a ledger, which guarantees {safe} against that attacker; no plan "
-        f"guarantees over {bound}. It rewards an attacker who knows the plan and looks ahead. "
-        f"The best plan without memory guarantees {plain}."
-    )
+    advice = f"The safe cover, which guarantees {safe} against that attacker. It needs no memory"
+    if risk.with_memory.value > risk.safe.value + CLEARLY_MORE * report.spread:
+        more = figure_below(risk.with_memory.value, report.spread)
+        return f"{advice}. A ledger, --plan ledger, guarantees {more}. {_LEDGER_ASKS}"
+    is_met = ceiling <= risk.safe.value + TOLERANCE * report.spread
+    return f"{advice}, and no plan of any kind guarantees {'more' if is_met else f'over {bound}'}."

@@ -25,8 +25,8 @@ def as_strategy(strategy: ArrayLike, shape: tuple[int, int], player: str) -> Str
             raise ValueError(
                 f"{label} is for {strategy.n_targets} targets, but the game has {size}."
             )
-        if strategy.memory == "round" and strategy.shape != shape:
-            raise ValueError(f"{label} is for a game of shape {strategy.shape}, not {shape}.")
+        if strategy.memory == "round" and strategy.round_shape != shape:
+            raise ValueError(f"{label} is for a game of shape {strategy.round_shape}, not {shape}.")
         if strategy.memory == "position" and strategy.n_targets != shape[0]:
             raise ValueError(f"{label} is a rotation, which goes by the defender's last position.")
         return strategy

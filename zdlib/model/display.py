@@ -4,6 +4,7 @@ import html
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -28,6 +29,13 @@ def printable(text: str) -> str:
 def short_name(name: str, width: int = 60) -> str:
     half = width // 2 - 1
     return printable(name if len(name) <= width else f"{name[:half]}...{name[-half:]}")
+
+
+def short_names(names: Sequence[str], width: int = 60) -> list[str]:
+    """Those that would then look alike are left whole."""
+    short = [short_name(name, width) for name in names]
+    uses = Counter(short)
+    return [cut if uses[cut] == 1 else printable(name) for name, cut in zip(names, short)]
 
 
 def figures(*values: float, spread: float = 0) -> list[str]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, outcome_table, real_array
-from .display import figures, html_table, short_name
+from .display import figures, html_table, short_names
 from .inputs import (
     beyond_floats,
     checked_names,
@@ -163,7 +163,7 @@ class SecurityGame:
             np.reshape(figures(*pair.ravel(), spread=_usual_spread(pair)), (2, -1))
             for pair in np.split(shown, 2)
         )
-        rows = zip(map(short_name, self.names), *defender, *attacker)
+        rows = zip(short_names(self.names[:_ROWS_SHOWN]), *defender, *attacker)
         header = ["target", *(column.replace("_", " ") for column in PAYOFF_COLUMNS)]
         note = f"... and {size - _ROWS_SHOWN:,} more, {size:,} targets in all"
         return html_table(header, rows, "right", note * (size > _ROWS_SHOWN))

@@ -1,5 +1,6 @@
 """A game of m positions by n attacks, with several kinds of attacker and a price for moving."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -136,8 +137,11 @@ class MatrixGame:
             names=[" + ".join(post) for post in members],
             attack_names=game.names,
         )
-        vars(converted)["posts"] = members if guards > 1 else ()
-        return converted
+        return converted.changed(posts=members if guards > 1 else ())
+
+    def changed(self, **checked_fields: Any) -> "MatrixGame":
+        vars(game := copy.copy(self)).update(checked_fields)
+        return game
 
     @property
     def shape(self) -> tuple[int, int]:

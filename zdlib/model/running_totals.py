@@ -162,7 +162,7 @@ class Ledger(Strategy):
     def chances_in(self, state: float) -> Array:
         return self.chances(state)
 
-    def next_state(self, state: float, guarded: int, attacked: int) -> float:
+    def next_state(self, state: float, guarded: int, attacked: int | None) -> float:
         return self.after(state, attacked)
 
     def summary(self) -> str:
@@ -185,8 +185,10 @@ class Ledger(Strategy):
         """The attack that it asks for. In debt, that is the one that repays fastest."""
         return self.invitations[self._zone(credit)]
 
-    def after(self, credit: float, attacked: int) -> float:
-        """The next credit, once the attacker has hit the target `attacked`."""
+    def after(self, credit: float, attacked: int | None) -> float:
+        """The next credit, after an attack on this target. None, for no attack, leaves it as is."""
+        if attacked is None:
+            return self.resumed(credit).start
         target = checked_target(attacked, self.n_targets, "The attacked target")
         return float(self.steps[self._zone(credit), target]) + float(credit)
 

@@ -43,9 +43,9 @@ class Strategy(ABC):
     def chances_in(self, state: Any) -> Array:
         """The (K,) chances that each target is played in this state. They sum to `guards`."""
 
-    def next_state(self, state: Any, guarded: int, attacked: int) -> Any:
-        """The state after a round. With several guards, where they stood plays no part."""
-        return guarded, attacked
+    def next_state(self, state: Any, guarded: int, attacked: int | None) -> Any:
+        """The state after a round. One without an attack is passed over, as if never played."""
+        return state if attacked is None else (guarded, attacked)
 
     def choose(self, state: Any, rng: np.random.Generator) -> Array:
         """Draw this state's targets, one for each guard, sorted."""
@@ -62,7 +62,7 @@ class Strategy(ABC):
         return 1
 
     @property
-    def shape(self) -> tuple[int, int]:
+    def round_shape(self) -> tuple[int, int]:
         """How many moves it expects the defender and the attacker to have."""
         return self.n_targets, self.n_targets
 
@@ -81,8 +81,8 @@ class Strategy(ABC):
     def probabilities(self, defended: int, attacked: int) -> Array:
         """The (K,) chances of each next target, given both players' last targets."""
         require_memory_one(self, "This")
-        defended = checked_target(defended, self.shape[0], "The defender's last target")
-        attacked = checked_target(attacked, self.shape[1], "The attacker's last target")
+        defended = checked_target(defended, self.round_shape[0], "The defender's last target")
+        attacked = checked_target(attacked, self.round_shape[1], "The attacker's last target")
         return self.chances_in(self.first_state((defended, attacked)))
 
     def next_move(self, defended: int, attacked: int, rng: np.random.Generator) -> int:
@@ -90,7 +90,7 @@ class Strategy(ABC):
         return int(_draw(self.probabilities(defended, attacked), 1, rng)[0])
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
-        return written_out(self, self.shape, "This").astype(dtype, copy=False)
+        return written_out(self, self.round_shape, "This").astype(dtype, copy=False)
 
     def __eq__(self, other: Any) -> bool:
         return type(other) is type(self) and all(
@@ -114,7 +114,7 @@ class MemorylessStrategy(Strategy):
     def chances_in(self, state: None) -> Array:
         return self.cover
 
-    def next_state(self, state: None, guarded: int, attacked: int) -> None:
+    def next_state(self, state: None, guarded: int, attacked: int | None) -> None:
         return None
 
     def draw(self, rng: np.random.Generator) -> Array:
@@ -146,7 +146,7 @@ class PureStrategy(Strategy):
     kind, stored = "pure", {"next": "targets"}
 
     @property
-    def shape(self) -> tuple[int, int]:
+    def round_shape(self) -> tuple[int, int]:
         return self.targets.shape
 
     def chances_in(self, state: Round) -> Array:
@@ -161,7 +161,7 @@ class TableStrategy(Strategy):
     kind, stored = "table", {"chances": "table"}
 
     @property
-    def shape(self) -> tuple[int, int]:
+    def round_shape(self) -> tuple[int, int]:
         return self.table.shape[:2]
 
     def chances_in(self, state: Round) -> Array:
@@ -179,7 +179,7 @@ class Rotation(Strategy):
     def chances_in(self, state: int) -> Array:
         return self.moves[state]
 
-    def next_state(self, state: int, guarded: int, attacked: int) -> int:
+    def next_state(self, state: int, guarded: int, attacked: int | None) -> int:
         return guarded
 
     def probabilities(self, defended: int, attacked: int = 0) -> Array:

@@ -213,17 +213,18 @@ class _Problem:
 
 
 def verify(plane: Plane, strategy: Strategy) -> Candidate:
-    """Play `strategy` against an exact best response, on the targets that matter.
-
-    Attacks outside a strategy's positions are never caught and all move the defender alike, so
-    only the attacker's favourite among them counts. A start outside them leads into them.
-    """
-    targets = list(strategy.positions)
-    outside = np.delete(np.arange(strategy.n_targets), targets)
-    if len(outside):
-        defender, attacker = plane.uncovered[outside].T
-        favourite = np.where(attacker >= attacker.max() - TOLERANCE, defender, -1).argmax()
-        targets.append(int(outside[favourite]))
+    """Play `strategy` against an exact best response. A start off its positions leads onto them."""
+    targets = targets_that_matter(plane, strategy)
     reply = reply_to(process_within(plane, strategy, targets, targets))
     point = reply.gain[reply.gain[:, 0].argmin()]
     return Candidate(strategy, point, reply.settling_rounds, reply.tie_cost)
+
+
+def targets_that_matter(plane: Plane, strategy: Strategy) -> list[int]:
+    """Its positions, and the attacker's favourite among the rest, which all move it alike."""
+    targets = list(strategy.positions)
+    if len(outside := np.delete(np.arange(strategy.n_targets), targets)):
+        defender, attacker = plane.uncovered[outside].T
+        favourite = np.where(attacker >= attacker.max() - TOLERANCE, defender, -1).argmax()
+        targets.append(int(outside[favourite]))
+    return targets

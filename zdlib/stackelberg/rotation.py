@@ -77,14 +77,18 @@ def best_rotation(
     found = search.at(np.full(len(kinds), np.inf), search.first_regions(), -np.inf)
     moves, bound = found.moves, found.bound
     if slack:
-        moves, bound = _safest(search, found, slacks, lambda each: earned(game, each, slack).value)
-    best = earned(game, moves, slack)
-    solution = best.solution(tables[0], bound)
-    return replace(solution, attacker_value=float(best.point[1]))
+        moves, bound = _safest(search, found, slacks, lambda x: _candidate(game, x, slack).value)
+    best = _candidate(game, moves, slack)
+    return replace(best.solution(tables[0], bound), attacker_value=float(best.point[1]))
 
 
-def earned(game: MatrixGame, moves: Array, slack: float) -> Candidate:
-    """A rotation's value or guarantee in the unit plane, with the attacker's best in its units.
+def earned_by(game: MatrixGame, moves: Array, slack: float) -> float:
+    """What this rotation earns, or with a slack what it guarantees."""
+    return float(tables_of(game)[0].in_game_units(_candidate(game, moves, slack).point)[0])
+
+
+def _candidate(game: MatrixGame, moves: Array, slack: float) -> Candidate:
+    """Its value is in the unit plane, but the attacker's is in the game's units.
 
     Attacks do not change where a rotation goes, so the attacker answers each position on its own.
     """
@@ -127,12 +131,12 @@ class _Search:
         self.kinds, self.bills, self.clock, self.progress = kinds, bills, clock, progress
         self.covers = np.vstack([np.eye(len(bills)), np.full(len(bills), 1 / len(bills))])
         # A kind whose reply is still open is worth no more than the best cover for it alone.
-        alone = [self._most_against(kind) for kind in kinds[1:]]
-        self.rest = [sum(alone[n:]) for n in range(len(kinds))]
+        alone = [self._most_against(kind) for kind in kinds] if len(kinds) > 1 else [1.0]
+        self.rest = [sum(alone[n:]) for n in range(len(kinds) + 1)]
 
     def first_regions(self) -> list[Region]:
         first = self.kinds[0]
-        bounds = first.share * first.defender.T + self.rest[0]
+        bounds = first.share * first.defender.T + self.rest[1]
         return [Region((j,), bounds[[j]]) for j in first.replies]
 
     def at(
@@ -140,7 +144,7 @@ class _Search:
     ) -> _Found:
         """The best rotation at these slopes, to within `gap`; or proof that none beats `enough`."""
         kinds = [kind._replace(slope=slope) for kind, slope in zip(self.kinds, slopes)]
-        policy, bound, is_stuck = np.zeros(len(self.bills), dtype=np.intp), np.inf, False
+        policy, bound, is_stuck = np.zeros(len(self.bills), dtype=np.intp), self.rest[0], False
         asked: set[tuple[tuple[int, ...], bytes]] = set()
         while True:
             worth = _worth(kinds, self.covers)
@@ -179,7 +183,7 @@ class _Search:
     ) -> list[Region]:
         """Pool the region's covers that beat a position's best so far; and what is left of it."""
         depth, bounds = len(region.replies), region.bounds
-        program = Program(kinds, region.replies, self.rest[depth - 1])
+        program = Program(kinds, region.replies, self.rest[depth])
         most, is_open = _by_position(bounds, bonus).min(axis=0), np.ones(len(bonus), dtype=bool)
         while (is_open := is_open & (most > to_beat)).any():
             position = int(np.where(is_open, most - to_beat, -np.inf).round(10).argmax())
@@ -192,7 +196,7 @@ class _Search:
             bounds, is_open[position] = np.vstack([bounds, proof]), False
             most = np.minimum(most, (proof + bonus).max(axis=1))
             if depth < len(kinds) and most[position] > to_beat[position]:
-                kind, proof = kinds[depth], proof - self.rest[depth - 1] + self.rest[depth]
+                kind, proof = kinds[depth], proof - self.rest[depth] + self.rest[depth + 1]
                 own = proof + kind.share * kind.defender.T
                 return [
                     Region((*region.replies, j), np.vstack([bounds[-1], own[j]]))

@@ -1,0 +1,81 @@
+"""Advice when moving costs something, tested by reading the text back."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+from command_text import as_csv, promise
+from rotation_oracles import big_program, guarantee_by_start, value_by_start
+
+import zdlib
+from zdlib import MatrixGame, example_game, samples
+
+CAMPUS = example_game("campus")
+
+
+def printed_moves(text, table, names):
+    if not table:
+        return np.eye(len(names))[
+            [names.index(text.split("Go to ")[1].split(", and")[0])] * len(names)
+        ]
+    rows, row = {}, None
+    for *source, name, chance in table[1:]:
+        row = rows.setdefault(source[0], np.zeros(len(names))) if source else row
+        row[names.index(name)] = Fraction(chance[:-1]) / 100
+    return np.array([rows.get(name, row) for name in names])
+
+
+@pytest.mark.parametrize("guards", [1, 2])
+def test_the_printed_rotation_earns_its_value(run, rng, guards):
+    for trial in range(6):
+        targets, cost = samples.random_game(4, rng, standard=trial % 2), rng.choice([0, 0.2, 1])
+        game = MatrixGame.from_security_game(targets, guards, cost)
+        found, text, table = run(targets, f"--guards={guards}", f"--moving-cost={cost}", "--out=r")
+        assert found["rotation"]["value"] == pytest.approx(big_program(game), abs=1e-6)
+        assert (
+            found["rotation"]["value"] >= max(found[k]["value"] for k in ("stay", "uniform")) - 1e-9
+        )
+        earned = value_by_start(game, printed_moves(text, table, game.names), tie=1e-12).min()
+        assert earned >= found["rotation"]["value"] - 1e-3
+        assert earned == pytest.approx(promise(text, "earns", "which earns"), rel=1e-3, abs=1e-6)
+        assert zdlib.read_strategy("r").strategy.moves.tolist() == found["rotation"]["moves"]
+
+
+def test_the_three_plans_by_hand(run):
+    game = b"Defender,a,b\na,0,-4\nb,-4,0\n\nAttacker,a,b\na,0,4\nb,4,0\n"
+    found, text, _ = run(game, "--moving-cost=1")
+    plans = {key: list(found[key].values())[:3] for key in ("stay", "uniform", "rotation")}
+    assert plans == {"stay": [-4, 0, 0], "uniform": [-2.5, 0.5, 0.5], "rotation": [-2.5, 0.5, 0.5]}
+    assert "Uniform: Earns -2.5. It moves in 50% of rounds, which costs 0.5 a round." in text
+    rare, text, _ = run(game, "--moving-cost=1", "--attack-rate=10%")
+    assert rare["rotation"]["value"] == pytest.approx(-0.4) and "and stay there" in text
+    assert run(game, "--plan=uniform")[0]["strategy"]["chances"] == [[0.5, 0.5]] * 2
+    assert "--guards and --plot need" in run(game, "--guards=2", code=1)
+    assert "choose from stay" in run(game, "--plan=ledger", code=1)
+
+
+def test_costs_come_from_a_column_a_list_or_a_table(run):
+    prices, lines = [0.1, 0.3, 0.2, 0.5, 0.4], as_csv(CAMPUS).splitlines()
+    game = MatrixGame.from_security_game(CAMPUS, 1, prices)
+    column = "\n".join(map("{},{}".format, lines, ["moving_cost", *prices])).encode()
+    Path("list.csv").write_text(
+        "name,price\n" + "\n".join(map("{},{}".format, CAMPUS.names[::-1], prices[::-1]))
+    )
+    np.savetxt("table.txt", game.moving_cost)
+    for given in (column,), (CAMPUS, "--moving-cost=list.csv"), (CAMPUS, "--moving-cost=table.txt"):
+        assert run(*given)[0]["rotation"]["value"] == pytest.approx(big_program(game))
+    assert "replaces the costs" in run(column, "--moving-cost=0")[1]
+    assert run(column)[0]["one_shot"] == run(CAMPUS)[0]["one_shot"]
+    np.savetxt("table.txt", np.ones((4, 4)))
+    assert "table.txt: The costs in rows 1 to 4" in run(CAMPUS, "--moving-cost=table.txt", code=1)
+    assert "0 or more" in run(CAMPUS, "--moving-cost=-1", code=1)
+
+
+def test_an_error_in_the_payoffs_is_counted(run):
+    game = MatrixGame.from_security_game(CAMPUS, 1, 0.2)
+    found, text, table = run(CAMPUS, "--moving-cost=0.2", "--error=0.25")
+    kept = guarantee_by_start(game, np.array(found["rotation"]["moves"]), 0.5).min() - 0.25
+    assert found["rotation"]["value"] == pytest.approx(kept, abs=1e-6)
+    printed = guarantee_by_start(game, printed_moves(text, table, game.names), 0.5).min() - 0.25
+    assert printed >= promise(text, "guarantees", "which guarantees") - 1e-6
