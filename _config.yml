@@ -39,6 +39,7 @@ sphinx:
       chapters/13-your-own-game: 15-your-own-game.html
       chapters/14-ties: 13-ties.html
       chapters/15-ledger: 14-ledger.html
+      chapters/18-conclusion: 20-conclusion.html
     autodoc_typehints: none
     napoleon_use_param: false
     napoleon_use_rtype: false

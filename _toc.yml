@@ -38,10 +38,12 @@ parts:
       - file: chapters/15-your-own-game
       - file: chapters/16-learners
       - file: chapters/17-short-games
+      - file: chapters/18-moving-costs
+      - file: chapters/19-lines-with-costs
   - caption: Conclusion
     numbered: 1
     chapters:
-      - file: chapters/18-conclusion
+      - file: chapters/20-conclusion
   - caption: Appendices
     chapters:
       - file: chapters/appendix-lines

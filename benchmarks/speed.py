@@ -15,13 +15,14 @@ from itertools import permutations
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import cvxpy as cp
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 from threadpoolctl import threadpool_limits
 
 import zdlib
-from zdlib import SecurityGame, printed
+from zdlib import MatrixGame, SecurityGame, printed
 from zdlib.experiments import random_iot_game
 from zdlib.one_shot.scale import plane_of
 from zdlib.printed_sse import lemma_1
@@ -247,8 +248,50 @@ def iot_equilibria() -> Iterator[Row]:
     yield speed_up(job, float(ours[least]), float(theirs[least]), 1000)
 
 
+def rotation_lp(game: MatrixGame) -> float:
+    """The one big linear program of the chapter on moving costs."""
+    u_d, u_a = game.payoff_matrices()
+    shares = [cp.Variable(game.moving_cost.shape, nonneg=True) for _ in u_d.T]
+    moves = cp.sum(shares)
+    rules = [cp.sum(moves) == 1, cp.sum(moves, axis=0) == cp.sum(moves, axis=1)]
+    rules += [share @ (u_a[:, [j]] - u_a) >= 0 for j, share in enumerate(shares)]
+    earned = cp.sum([cp.sum(share @ u_d[:, j]) for j, share in enumerate(shares)])
+    bill = cp.sum(cp.multiply(moves, game.moving_cost))
+    return cp.Problem(cp.Maximize(earned - bill), rules).solve(solver=cp.HIGHS)
+
+
+def random_matrix_game(size: int) -> MatrixGame:
+    """Nearly zero-sum, as real games are, so that the best rotation has to mix."""
+    u_d, noise, costs = np.random.default_rng(size).random((3, size, size))
+    return MatrixGame(u_d, 0.5 * noise - u_d, moving_cost=0.3 * costs * (1 - np.eye(size)))
+
+
+def rotations() -> Iterator[Row]:
+    game, values = random_matrix_game(26), []
+    theirs = seconds(lambda: values.append(rotation_lp(game)))
+    np.testing.assert_allclose(zdlib.best_rotation(game).value, values[0], atol=1e-6)
+    ours = seconds(lambda: zdlib.best_rotation(game))
+    yield speed_up("best_rotation against the LP, 26 by 26", ours, theirs, 10)
+
+    web = zdlib.read_game(RECORD.with_name("web_application.csv"))
+    took = seconds(lambda: zdlib.best_rotation(web))
+    yield Row("best_rotation: the web application", f"{took:.2f} s", "< 1 s", took < 1)
+
+    # HiGHS allocates outside Python, so this measures a whole process.
+    script = (
+        "import resource, speed, zdlib; "
+        "best = zdlib.best_rotation(speed.random_matrix_game(128), time_limit=None); "
+        "usage = resource.getrusage(resource.RUSAGE_SELF); print(usage.ru_maxrss, usage.ru_utime)"
+    )
+    if sys.platform == "linux":
+        usage = subprocess.check_output([sys.executable, "-c", script], cwd=Path(__file__).parent)
+        kilobytes, took = map(float, usage.split())
+        measured = f"{kilobytes / 1e6:.2f} GB, {took:.0f} s"
+        yield Row("best_rotation: memory at 128 by 128", measured, "< 1 GB", kilobytes < 1e6)
+
+
 def imports() -> Iterator[Row]:
-    heavy = "{'cvxpy', 'sympy', 'matplotlib', 'pyscipopt'}"
+    heavy = "{'cvxpy', 'sympy', 'matplotlib', 'pyscipopt', 'highspy'}"
     script = f"import sys, zdlib; print(*{heavy} & set(sys.modules))"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).strip()
     yield Row("heavy packages loaded by import zdlib", loaded or "none", "none", not loaded)
@@ -260,7 +303,7 @@ def main() -> None:
     options = parser.parse_args()
 
     parts = [scaling, against_printed, responses, guarantees, safe_strategies]
-    parts += [large_optimal_zd, iot_equilibria, imports]
+    parts += [large_optimal_zd, iot_equilibria, rotations, imports]
     rows = []
     with threadpool_limits(1):
         for part in parts:

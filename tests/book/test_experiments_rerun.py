@@ -15,6 +15,7 @@ OTHER_VALUES = {
     "12-crowdsourcing": "STAKES['reward'] = [5, 9, 12]; STAKES['malicious_pay'] = 7; PERIOD = 7",
     "16-learners": "GAME, SLACK, ROUNDS, RUNS, SEED = 'partners', 0.3, 200, 2, 5",
     "17-short-games": "SLACK, LENGTHS = 1, [1, 8, 40]",
+    "18-moving-costs": "MULTIPLES = [0, 4]; S, R = 5, 12",
     "appendix-crowdsourcing": "PERIOD, ROUNDS, DRAWS, SEED = 7, 50, 3, 1",
     "appendix-iot": "S, R = 5, 12",
     "appendix-timing": "SIZES, GAMES, TIME_LIMIT = [3], 1, 0.1",
