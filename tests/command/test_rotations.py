@@ -69,6 +69,7 @@ def test_costs_come_from_a_column_a_list_or_a_table(run):
     assert run(column)[0]["one_shot"] == run(CAMPUS)[0]["one_shot"]
     np.savetxt("table.txt", np.ones((4, 4)))
     assert "table.txt: The costs in rows 1 to 4" in run(CAMPUS, "--moving-cost=table.txt", code=1)
+    assert "plain number" in run(CAMPUS, "--moving-cost=1,000", code=1)
     assert "0 or more" in run(CAMPUS, "--moving-cost=-1", code=1)
 
 

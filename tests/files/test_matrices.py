@@ -157,3 +157,29 @@ def test_rotations_and_zd_tables_are_saved_exactly(tmp_path):
         zdlib.write_strategy(tmp_path / "plan.json", strategy, game.names)
         assert zdlib.read_strategy(tmp_path / "plan.json") == (strategy, game.names)
     assert np.shape(equalizer) == (2, 3, 2)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "message"),
+    [
+        ("Config,80,443/P,-9,0/Q,0,-9", "Config,80,443/P,7,0/Q,0,7", "first row of numbers"),
+        ("Config,x,y/1,-9,0/2,0,-9", "Config,x,y/1,7,0/2,0,7", "first column of numbers"),
+        (",x,y/P,-9,0/Q,0,-9/Mean,-4.5,-4.5", ",x,y/P,7,0/Q,0,7/Mean,3.5,3.5", "position 'Mean'"),
+        (",x,y,Total/P,-9,-1,-10/Q,-1,-8,-9", ",x,y,Total/P,7,1,8/Q,1,7,8", "attack 'Total'"),
+    ],
+)
+def test_labels_and_summaries_are_not_taken_for_payoffs(read, ours, theirs, message):
+    with pytest.raises(ValueError, match=message):
+        read(f"Defender/{ours}//Attacker/{theirs}".replace("/", "\n"))
+
+
+def test_slips_in_blocks(read):
+    text = as_csv(stacked(blocks(TITLES), 1))
+    assert read(text.replace("php,0,2", "php,-,2").replace(",1,0\r", ",1,\r")) == GAME
+    assert read(text.replace("Attacker", "Red"), columns={"Red": "attacker"}) == GAME
+    with pytest.warns(UserWarning, match="Losses need a minus"):
+        read(text.replace("-", ""))
+    with pytest.raises(ValueError, match=r"in \(\$\) and in \(k\$\)"):
+        read(text.replace("payoffs", "(k$)").replace("costs", "costs ($)"))
+    with pytest.raises(ValueError, match="Turn the table"):
+        read(text.replace("Switching costs", "Switching costs\nto / from"))

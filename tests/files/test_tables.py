@@ -166,7 +166,7 @@ def test_a_number_of_guards_is_found_elsewhere_too(load):
     assert load(workbook(game=[["Guards", 2], *ROWS]))[:4] == (GAME, (), (), 2)
     assert load(TEXT.replace(HEADER, HEADER + ",,resources,2")).guards == 2
     column = TEXT.replace(HEADER, HEADER + ",guards").replace("-1,5\n", "-1,5,2\n")
-    assert load(column) == (GAME, (), 2)
+    assert load(column)[:4] == (GAME, (), (), 2)
     assert load(column.replace("-1,8", "-1,8,4")) == (GAME, (), None)  # a figure for each target
     assert load("resources 2\n" + aligned(ROWS))[:4] == (GAME, (), (), 2)
     with pytest.warns(UserWarning, match="as 2 and as 3"):

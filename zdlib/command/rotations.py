@@ -94,7 +94,7 @@ def solve_rotations(
 ) -> RotationReport:
     if plan not in (None, "best_case", "safe", *ROTATION_TITLES):
         raise ValueError(
-            f"--plan {plan} does not count the cost of moving, and needs a table of targets. "
+            f"--plan {plan} needs a table of targets, free moves, and no --attack-rate. "
             f"Here, choose from {', '.join(ROTATION_TITLES)}."
         )
     allowance = Allowance(*(attack_rate * x for x in doubt.in_units(game.defender, game.attacker)))

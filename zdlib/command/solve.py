@@ -10,6 +10,7 @@ from typing import Any
 
 from ..files.disk import naming, writable_path, write_whole
 from ..files.games import Reading, load_costs, load_game
+from ..files.numerals import is_number
 from ..files.strategies import write_strategy
 from ..model.game import SecurityGame
 from ..model.limits import TooLarge
@@ -38,6 +39,8 @@ def solve_and_show(args: argparse.Namespace) -> None:
         reading = load_game(args.game, args.encoding, progress, dict(args.columns))
     game, (guards, notes) = reading.game, reading.settle_guards(args.guards)
     moving, doubts = _with_moving_costs(args, reading, guards)
+    if args.moving_cost and not is_number(args.moving_cost):
+        notes += (f"{args.moving_cost} has the costs: from each row to each column, or to arrive.",)
     for warning in doubts:
         say(f"{args.game}: {warning}")
 
@@ -86,8 +89,12 @@ def _with_moving_costs(
     costs: Any = None
     if args.moving_cost is not None:
         try:
-            costs = float(args.moving_cost.replace(",", "."))
+            costs = float(args.moving_cost)
         except ValueError:
+            if is_number(args.moving_cost):
+                raise ValueError(
+                    "Write --moving-cost as a plain number, such as 1000 or 0.5."
+                ) from None
             costs = load_costs(args.moving_cost, game.names, args.encoding)
         if reading.prices or (isinstance(game, MatrixGame) and game.moving_cost.any()):
             doubts.append("--moving-cost replaces the costs in the file.")

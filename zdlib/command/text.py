@@ -51,7 +51,8 @@ def rotation_text(report: RotationReport, read: Sequence[tuple[str, str]]) -> st
     game, best, spread = report.game, report.best, report.spread
     kinds = f", {len(game.shares)} kinds of attacker" * (len(game.shares) > 1)
     rate = f" A share {report.attack_rate:g} of rounds has an attack." * (report.attack_rate < 1)
-    size = f"{len(game.names)} positions, {sum(map(len, game.attack_names)):,} attacks{kinds}"
+    counts = (len(game.names), "position"), (sum(map(len, game.attack_names)), "attack")
+    size = ", ".join(f"{count:,} {thing}{'s' * (count > 1)}" for count, thing in counts) + kinds
     items = [("Game", f"{size}. Values are your averages per round, net of moving.{rate}"), *read]
     verb = "Guarantees" if report.is_safe else "Earns"
     for key, plan in report.plans.items():
@@ -62,13 +63,13 @@ def rotation_text(report: RotationReport, read: Sequence[tuple[str, str]]) -> st
         moves = f"It moves in {share:.3g}% of rounds, which costs {bill} a round."
         items.append((ROTATION_TITLES[key], f"{verb} {value}{where}. {moves}"))
     if best.is_exact:
-        items.append(("Upper bound", "No rotation does better: that is proved."))
+        bound = "No rotation does better."
     else:
         late = " The search ran out of time." * report.is_late
-        items.append(
-            ("Upper bound", f"None gets over {figure_above(best.upper_bound, spread)}.{late}")
-        )
-    attacker = _attacker(report.allowance, np.ptp(np.hstack(game.attacker)))
+        bound = f"No rotation gets over {figure_above(best.upper_bound, spread)}.{late}"
+    items.append(("Upper bound", f"{bound} Plans that go by the attacks were not tried."))
+    per_attack = Allowance(*(amount / report.attack_rate for amount in report.allowance))
+    attacker = _attacker(per_attack, np.ptp(np.hstack(game.attacker)) / report.attack_rate)
     chosen = {"stay": "Staying put", "uniform": "Uniform rotation"}.get(
         report.plan, "The best rotation"
     )
@@ -189,7 +190,7 @@ def _safe_advice(report: Report, risk: Risk) -> str:
     bound = figure_above(ceiling, report.spread)
     if risk.safe is not risk.without_memory:
         return (
-            f"The safe plan, a ledger, which guarantees {safe} against that attacker; no plan "
+            f"A ledger, which guarantees {safe} against that attacker; no plan "
             f"guarantees over {bound}. {_LEDGER_ASKS} The safe cover, --plan cover, needs neither, "
             f"and guarantees {plain}."
         )

@@ -7,5 +7,5 @@ A game is read in four steps.
 3. A table: `header_search` finds the headings, whose words `vocabulary` knows, and `table` makes
    one row a target.
 4. A game: `games`, with `numerals` to read each payoff and `summaries` to spot a total. If there is
-   no table of targets, `matrices` looks for a matrix game.
+   no table of targets, `matrices` makes a matrix game from `blocks`.
 """

@@ -139,8 +139,9 @@ def load_game(
         )
     with naming("DataFrame (its header is row 1)" if is_frame else os.fsdecode(source)):
         sheets = [frame_sheet(source)] if is_frame else _sheets_in(source, encoding)
+        sheets = [with_columns(sheet, columns) if columns else sheet for sheet in sheets]
         try:
-            table = find_table([with_columns(s, columns) if columns else s for s in sheets])
+            table = find_table(sheets)
         except NoHeader:
             if reading := _matrices_in(sheets):
                 return reading

@@ -77,6 +77,8 @@ class Table:
             del first[0]
         self.remarks += self._beside(first)
         self.cost_place = next((k for k, h in enumerate(self.headings) if is_moving_cost(h)), None)
+        if self.cost_place is not None:
+            self.notes.append(f"{self.headings[self.cost_place][:40]!r} is the price of arriving.")
         self._note_ignored(first)
         self.rows = self._aligned(chain(first, rows))
 
@@ -196,8 +198,10 @@ class Table:
 
     def _note_ignored(self, first: list[Row]) -> None:
         used = *self.places, self.name_place, self.cost_place
+        stated = {text_of(c) for row in self.remarks if declared_guards([row]) for c in row} - {""}
         for place, heading in enumerate(self.headings):
-            if place not in used and (heading or any(text_of(cell_at(c, place)) for _, c in first)):
+            is_filled = heading or any(text_of(cell_at(cells, place)) for _, cells in first)
+            if place not in used and heading not in stated and is_filled:
                 self.ignored.append(f"column {heading[:40] or place + 1!r}")
 
     def _place_of_names(self, first: list[Row]) -> int | None:

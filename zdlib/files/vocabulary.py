@@ -107,9 +107,10 @@ def renamed(heading: str, columns: Mapping[str, str]) -> str:
             pattern = rf"(?<![^\W_]){words}(?![^\W_])"
             text, count = re.subn(pattern, key_of(new), text, flags=re.IGNORECASE)
         signs += bool(count) and new.startswith("-")
-    if signs and payoff_meant(text):
-        return text + NEGATED
-    return text if payoff_meant(text) or is_moving_cost(text) or text == "target" else heading
+    if payoff_meant(text):
+        return text + NEGATED * bool(signs)
+    is_known = is_moving_cost(text) or text in ("target", "defender", "attacker")
+    return text if is_known and not signs else heading
 
 
 def lacks_player(heading: str) -> bool:
