@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-OLDEST = (3, 11)
+OLDEST, NEWEST = (3, 11), (3, 14)  # the pins have no builds for later ones
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
@@ -19,6 +19,16 @@ PYTHON = str(BIN / ("python.exe" if os.name == "nt" else "python"))
 STAMP = VENV / ".installed"
 UNFINISHED = "unfinished"
 TASKS = "book pdf test lint lab refresh bench timings assignments grade clean".split()  # noqa: SIM905
+UV = "uv==0.13.15"
+# What the lighter tasks need. Versions come from requirements.txt; other tasks install all of it.
+BOOK = (
+    "jupyter-book setuptools sphinx-exercise sphinx-mathjax-offline sphinx-proof sphinx-reredirects"
+)
+NEEDS = {
+    "book": ["--editable=.[symbolic,printed,scip]", *BOOK.split()],
+    "pdf": ["--editable=.[symbolic,printed,scip]", *BOOK.split(), "playwright", "pypdf"],
+    "refresh": ["--editable=.[symbolic,printed,scip]", *BOOK.split()],
+}
 JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
 
@@ -28,7 +38,7 @@ def dotted(version: tuple) -> str:
 
 def advice(task: str) -> str:
     return (
-        f"Install Python {dotted(OLDEST)} or later if need be, and name it. For example:\n"
+        f"Install a Python from {dotted(OLDEST)} to {dotted(NEWEST)}, and name it. For example:\n"
         f"    make {task} PYTHON=python3.13\n"
         f"    py -3.13 tools/make.py {task}    (on Windows)"
     )
@@ -44,15 +54,36 @@ def environment_version() -> tuple:
     return tuple(map(int, answer.split()))
 
 
+def install(needs: list) -> bool:
+    """With uv if it can be had, and otherwise with pip. Without `needs`, everything."""
+    wanted = ["--requirement=requirements.txt"]
+    if needs:
+        pins = (ROOT / "requirements.txt").read_text().splitlines(keepends=True)
+        (VENV / "pins.txt").write_text("".join(pin for pin in pins if not pin.startswith("-")))
+        wanted = ["--constraint=.venv/pins.txt", *needs]
+    pip = [PYTHON, "-m", "pip", "install", "--quiet"]
+    uv = shutil.which("uv", path=str(BIN)) or shutil.which("uv")
+    if not uv and not subprocess.call([*pip, UV]):
+        uv = shutil.which("uv", path=str(BIN))
+    if uv:
+        # uv reads none of pip's settings, so on a network with a mirror it may fail.
+        command = [uv, "pip", "install", "--quiet", "--python", PYTHON, *wanted]
+        if not subprocess.call(command, cwd=ROOT, env={"UV_SYSTEM_CERTS": "1", **os.environ}):
+            return True
+    print("uv could not do it, so pip will try, which takes a few minutes.", flush=True)
+    return not subprocess.call([*pip, *wanted], cwd=ROOT)
+
+
 def prepare(task: str) -> None:
-    """Make .venv hold the pinned packages. One that is too old, or broken, is replaced."""
+    """Make .venv hold the pins that `task` needs. One that is too old, or broken, is replaced."""
     ours, found = sys.version_info[:2], environment_version()
     installed = STAMP.read_text() if STAMP.exists() else None
     # If installing failed, and another Python is named, the first may have been the cause.
     second_try = installed == UNFINISHED and OLDEST <= ours != found
     if found < OLDEST or second_try:
-        if ours < OLDEST:
-            sys.exit(f"Python {dotted(ours)} is too old for this book.\n{advice(task)}")
+        if not OLDEST <= ours <= NEWEST:
+            fault = "too old for this book" if ours < OLDEST else "too new for the book's packages"
+            sys.exit(f"Python {dotted(ours)} is {fault}.\n{advice(task)}")
         print(f"Creating .venv with Python {dotted(ours)}.", flush=True)
         if subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)]):
             sys.exit(f"Python {dotted(ours)} could not create .venv; the cause is above.")
@@ -61,17 +92,18 @@ def prepare(task: str) -> None:
 
     # The folder counts too, since the environment points back at it.
     sources = [(ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")]
-    wanted = hashlib.sha256(b"".join([os.fsencode(ROOT), *sources])).hexdigest()
-    if installed != wanted:
-        print("Installing requirements.txt, which can take a few minutes.", flush=True)
-        command = [PYTHON, "-m", "pip", "install", "--quiet", "-r", "requirements.txt"]
-        if subprocess.call(command, cwd=ROOT):
+    digest = hashlib.sha256(b"".join([os.fsencode(ROOT), *sources])).hexdigest()
+    done = installed.split() if installed and installed.startswith(digest) else [digest]
+    part = task if task in NEEDS else "all"
+    if not {part, "all"} & set(done):
+        print("Installing the packages of requirements.txt.", flush=True)
+        if not install(NEEDS.get(task)):
             sys.exit(
                 f"Installing for Python {dotted(found)} failed; the cause is above. Try again, or "
                 f"with another Python: the pins were chosen for {dotted(OLDEST)}.\n"
                 f"    make {task} PYTHON=python{dotted(OLDEST)}"
             )
-        STAMP.write_text(wanted)
+        STAMP.write_text(" ".join([*done, part]))
 
 
 def python(*arguments: str, **settings: str) -> None:
@@ -100,8 +132,12 @@ def lint() -> None:
     python("-m", "mypy")
 
 
+def full_path(path: str) -> str:
+    return os.path.abspath(os.path.expanduser(path))
+
+
 def perform(task: str, paths: list, private: str = "") -> None:
-    own_sets = ["--private", os.path.abspath(os.path.expanduser(private))] if private else []
+    own_sets = ["--private", full_path(private)] if private else []
     notebooks = paths or sorted(f"chapters/{p.name}" for p in ROOT.glob("chapters/[!.]*.ipynb"))
     if task == "book":
         book()
@@ -142,12 +178,12 @@ def main() -> None:
         "paths", nargs="*", help="notebooks for test and refresh, or the submissions for grade"
     )
     parser.add_argument("--private", help="a folder of changed sets, for assignments and grade")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     if options.paths and options.task not in ("test", "refresh", "grade"):
         parser.error(f"{options.task} takes no paths")
     if options.task != "clean":
         prepare(options.task)
-        perform(options.task, [os.path.abspath(path) for path in options.paths], options.private)
+        perform(options.task, [full_path(path) for path in options.paths], options.private)
     elif (ROOT / "_build").exists():
         shutil.rmtree(ROOT / "_build")
 

@@ -6,6 +6,7 @@ import re
 import shutil
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 from site_checks import ROOT
@@ -28,8 +29,38 @@ def test_an_old_python_can_start_the_script_and_is_told_what_to_do(make, monkeyp
     with monkeypatch.context() as patch, pytest.raises(SystemExit) as stop:
         patch.setattr(sys, "version_info", (3, 9, 18))
         make.prepare("book")
-    assert re.search("(?s)3.9 is too old.*3.11 or later.*make book PYTHON=", str(stop.value))
+    assert re.search("(?s)3.9 is too old.*3.11 to 3.14.*make book PYTHON=", str(stop.value))
     assert not make.VENV.exists()
+
+
+def test_a_python_too_new_for_the_pins_is_told_so(make, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(SystemExit, match="3.15 is too new"):
+        patch.setattr(sys, "version_info", (3, 15, 0))
+        make.prepare("book")
+    assert not make.VENV.exists()
+
+
+def test_a_task_installs_only_its_needs_and_pip_steps_in_for_uv(make, monkeypatch):
+    calls = []
+    make.VENV.mkdir()
+    (make.ROOT / "requirements.txt").write_text("-e .\nnumpy==2.0\n")
+    monkeypatch.setattr(make, "environment_version", lambda: (3, 11))
+    monkeypatch.setattr(make.shutil, "which", lambda *_, **__: "uv")
+    monkeypatch.setattr(make.subprocess, "call", lambda c, **_: calls.append(c) or c[0] == "uv")
+    for task in "book", "book", "test", "pdf":
+        make.prepare(task)
+    assert [call[0] for call in calls] == ["uv", make.PYTHON] * 2
+    assert "jupyter-book" in calls[1] and calls[3][-1] == "--requirement=requirements.txt"
+    assert (make.VENV / "pins.txt").read_text() == "numpy==2.0\n"
+
+
+def test_paths_may_follow_an_option_and_start_with_a_tilde(make, monkeypatch):
+    monkeypatch.setattr(make, "prepare", lambda task: None)
+    monkeypatch.setattr(make, "python", lambda *given: calls.extend(given))
+    monkeypatch.setattr(sys, "argv", ["make.py", "grade", "--private", "~/sets", "~/class"])
+    calls = []
+    make.main()
+    assert calls[2:] == [str(Path.home() / "class"), "--private", str(Path.home() / "sets")]
 
 
 def test_the_environment_is_replaced_only_when_it_is_of_no_use(make, monkeypatch, capsys):
@@ -40,7 +71,7 @@ def test_the_environment_is_replaced_only_when_it_is_of_no_use(make, monkeypatch
                 patch.setattr(make, "environment_version", lambda: environment)
             if python:
                 patch.setattr(sys, "version_info", python)
-            make.prepare("book")
+            make.prepare("lint")
         return re.findall("^(Creating|Installing)", capsys.readouterr().out, re.M)
 
     make.VENV.mkdir()
