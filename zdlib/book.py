@@ -1,16 +1,27 @@
 """Conveniences for the book's notebooks."""
 
+import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from html import escape
+from importlib import resources
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .model.game import SecurityGame
+from .model.arrays import real_array
+from .model.game import SecurityGame, require_game, unchecked_plane
+from .model.limits import TooLarge
+from .one_shot.scale import ScaleTooWide
+from .zd.lines import NoZDStrategy
+from .zd.optimal import optimal_zd
 
-__all__ = ["as_in_the_book", "numbered", "table"]
+__all__ = ["as_in_the_book", "explore", "numbered", "table"]
+
+_MAX_EXPLORED = 100
 
 
 def numbered(*payoffs: ArrayLike) -> SecurityGame:
@@ -86,3 +97,69 @@ def _cell(value: object) -> str:
 def _escaped(text: str) -> str:
     """A bar or a line end would end the cell."""
     return re.sub(r"(?<!\\)\|", r"\\|", " ".join(text.splitlines()))
+
+
+@dataclass(frozen=True, repr=False)
+class _Html:
+    title: str
+    html: str
+
+    def __repr__(self) -> str:
+        return f"<interactive figure: {self.title}>"
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+
+def interactive(name: str, title: str, **data: object) -> object:
+    """One of the figures in ``zdlib.data``. It brings its own script, so any notebook shows it."""
+    folder = resources.files("zdlib.data")
+    style, script = ((folder / f"{name}.{kind}").read_text("utf-8") for kind in ("css", "js"))
+    settings = " ".join(f'data-{key}="{escape(json.dumps(value))}"' for key, value in data.items())
+    return _Html(
+        title,
+        f'<style>{style}</style><zd-{name} role="group" aria-label="{escape(title)}" {settings} '
+        'class="tex2jax_ignore mathjax_ignore" data-lm-suppress-shortcuts>'
+        "<p>This figure needs JavaScript. In a notebook, run its cell.</p>"
+        f"</zd-{name}><script>{script}</script>",
+    )
+
+
+def explore(
+    game: SecurityGame,
+    title: str = "Your game",
+    slope: float | None = None,
+    height: float | None = None,
+    *,
+    others: Mapping[str, SecurityGame] | None = None,
+) -> object:
+    """A figure for a notebook, in which to move the line ``u_a = slope * u_d + height``.
+
+    It says whether the line can be enforced, and where play then ends. The payoffs can be dragged
+    or typed. By default the line starts as that of `optimal_zd`, if there is one. `others` are
+    further games for its menu, by title. The limit is 100 targets.
+    """
+    games = [_for_explorer(*each) for each in ((title, game), *(others or {}).items())]
+    for key, number in ("slope", slope), ("height", height):
+        games[0][key] = games[0][key] if number is None else real_array(number, key).item()
+    return interactive("explorer", title, games=games, **({"open": True} if others else {}))
+
+
+def _for_explorer(title: str, game: SecurityGame) -> dict[str, Any]:
+    if require_game(game).n_targets > _MAX_EXPLORED:
+        raise TooLarge(
+            f"The game has {game.n_targets:,} targets, but the limit is {_MAX_EXPLORED}."
+        )
+    plane = unchecked_plane(game)
+    slope = -plane.scale[1] / plane.scale[0]
+    height = plane.in_game_units([0.5, 0.5]) @ [-slope, 1]
+    with suppress(NoZDStrategy, ScaleTooWide):
+        if (line := optimal_zd(game, time_limit=0).line) and line[1]:
+            slope, height = -line[0] / line[1], -line[2] / line[1]
+    targets = [
+        {"name": name, "covered": [dc, ac], "uncovered": [du, au]}
+        for name, dc, du, ac, au in zip(game.names, *np.array(game.payoffs).tolist())
+    ]
+    # The last digits differ between machines, and are far within the tolerance.
+    slope, height = (float(f"{number:.11g}") + 0.0 for number in (slope, height))
+    return {"title": title, "targets": targets, "slope": slope, "height": height}

@@ -22,6 +22,7 @@ TITLES = {
     "proof}": "Proof",
 }
 STATEMENTS = "".join(f":::{{prf:{opening}\n:nonumber:\n$$x$$\n:::\n\n" for opening in TITLES)
+EMPTY_LIBRARY = '[project]\nname = "zdlib"\nversion = "1"\n[tool.setuptools]\npackages = []\n'
 
 
 def write_notebook(path, *cells):
@@ -41,7 +42,11 @@ def build(book, url, *cells, **settings):
     config["repository"]["url"] = url
     (book / "_config.yml").write_text(yaml.safe_dump(config))
     shutil.copytree(ROOT / "tools/book_site", book / "tools/book_site")
-    shutil.copy(ROOT / "chapters/references.bib", book / "chapters")
+    for name in "chapters/references.bib", "tools/plain_notebooks.py", "README.md", "LICENSE":
+        shutil.copy(ROOT / name, book / name)
+    (book / "pyproject.toml").write_text(EMPTY_LIBRARY)
+    for name in "zdlib", "data":
+        (book / name).mkdir(exist_ok=True)
     return rebuild(book, **settings)
 
 

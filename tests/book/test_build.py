@@ -44,7 +44,10 @@ def test_the_repository_url_turns_on_every_button(tmp_path):
         REPOSITORY,
         f"{REPOSITORY}/issues/new",
         "https://mybinder.org/v2/gh/OWNER/NAME/main?urlpath=lab/tree/chapters/one.ipynb",
+        "https://colab.research.google.com/github/OWNER/NAME/blob/notebooks/one.ipynb",
     }
+    first_cell = nbformat.read(tmp_path / "_build/html/notebooks/one.ipynb", 4).cells[0].source
+    assert "https://owner.github.io/NAME/notebooks/zdlib-1-py3-none-any.whl" in first_cell
     assert page.select(".dropdown-launch-buttons") and page.select(".dropdown-source-buttons")
 
 

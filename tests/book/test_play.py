@@ -28,6 +28,8 @@ def shared_tab(browser):
 @pytest.fixture
 def page(shared_tab):
     yield shared_tab.open(PAGE)
+    shared_tab.page.goto(shared_tab.root + "_static/site.js")  # any light page of the site
+    shared_tab.page.evaluate("sessionStorage.clear()")
     assert shared_tab.outside == shared_tab.errors == []
 
 
@@ -63,7 +65,8 @@ def test_keyboard_play_follows_the_library(page, title, game, name, strategy):
         if name == "ledger":
             credit = strategy.after(credit, attacked)
             shown = numbers(board, "credit")
-            assert shown == pytest.approx([credit, strategy.invited(credit) + 1], abs=0.006)
+            invited = [strategy.invited(credit) + 1] * (credit >= 0)  # in debt there is no bargain
+            assert shown == pytest.approx([credit, *invited], abs=0.006)
     assert numbers(board, "averages")[:2] == pytest.approx(np.mean(earned, axis=0), abs=0.006)
 
 
@@ -72,7 +75,7 @@ def test_the_average_closes_on_the_line(page, habit):
     board = page.get_by_role("group", name="Two servers")
     page.evaluate(USE_DRAWS, np.random.default_rng(0).random(10_000).tolist())
     board.get_by_role("button", name=habit).evaluate("b => { for (let n = 50; n--; ) b.click(); }")
-    yours, theirs, distance = numbers(board, "averages")
+    yours, theirs, distance = [*numbers(board, "averages"), 0][:3]
     assert numbers(board, "round")[0] == 5000
     assert distance == pytest.approx(abs(yours + theirs), abs=0.02)
     assert distance < 4 * 5 / 5000**0.5  # four deviations: a step's is at most half the spread
@@ -94,3 +97,25 @@ def test_on_a_phone_the_guard_moves_on_the_ladder_and_play_starts_again(page):
 
     board.get_by_role("radio", name="ZD").press("ArrowRight")
     assert board.get_by_role("radio", name="one-shot SSE").is_checked() and page.url.endswith(PAGE)
+
+
+def test_a_score_on_the_line_is_called_so_and_opposites_show_alike(page):
+    board = page.get_by_role("group", name="Two servers")
+    rounds = [(0, 1), (1, 0)] + [(0, 0), (0, 0), (1, 1)] * 2  # their gaps cancel
+    page.evaluate(USE_DRAWS, [guarded - 1e-9 for guarded, _ in rounds])
+    for _, attacked in rounds:
+        board.get_by_role("button", name=f"Attack {attacked + 1}").click()
+    yours, theirs = numbers(board, "averages")
+    assert yours == -theirs != 0 and "That is on the line" in board.inner_text()
+
+
+def test_the_game_outlasts_a_visit_to_the_glossary(page):
+    board = page.get_by_role("group", name="A decoy")
+    board.get_by_role("radio", name="one-shot SSE").check()
+    board.get_by_role("button", name="100 at random").click()
+    before = board.get_by_role("status").inner_text()
+    page.locator("article a[href^='glossary.html']").first.click()
+    page.wait_for_url(re.compile("glossary"))
+    page.go_back()
+    assert board.get_by_role("status").inner_text() == before
+    assert board.get_by_role("radio", name="one-shot SSE").is_checked()

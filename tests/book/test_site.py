@@ -69,6 +69,7 @@ def test_every_released_address_still_leads_to_its_page(tab):
         ("13-your-own-game", "own game"),
         ("14-ties", "Ties"),
         ("15-ledger", "ledger"),
+        ("18-conclusion", "Which defence"),
     ]:
         tab.page.goto(f"{tab.root}chapters/{old}.html#exercises", wait_until="commit")
         expect(tab.page.locator("article h1")).to_contain_text(title)
@@ -103,25 +104,6 @@ def test_mathematics_renders_from_disk(root, browser):
         assert tab.page.locator("article mjx-container").count() > 0
 
 
-def test_search_finds_extortion(tab):
-    page = tab.open(FRONT)
-    page.locator(".search-button-field").filter(visible=True).click()
-    page.keyboard.type("extortion")
-    page.keyboard.press("Enter")
-    results = page.locator("#search-results a[href*='chapters/']")
-    expect(results.first).to_be_visible()
-    results.first.click()
-    expect(page.locator("article.bd-article")).to_contain_text("extortion", ignore_case=True)
-    assert tab.outside == tab.errors == []
-
-
-def test_search_excerpts_are_typeset(tab):
-    results = tab.open("search.html?q=alpha").locator("#search-results")
-    expect(results).to_contain_text("Search finished")
-    expect(results.locator("mjx-container").first).to_be_visible()
-    expect(results).not_to_contain_text(re.compile(r"\\[()]"))
-
-
 def test_the_menu_opens_on_a_phone(tab):
     tab.page.set_viewport_size(headless.SCREENS["phone"])
     page = tab.open(FRONT)
@@ -129,16 +111,6 @@ def test_the_menu_opens_on_a_phone(tab):
     expect(link).not_to_be_in_viewport()
     page.locator(".primary-toggle").filter(visible=True).click()
     expect(link).to_be_in_viewport()
-
-
-def test_every_notebook_downloads_as_written(root):
-    notebooks = sorted((SITE.parents[1] / "chapters").glob("*.ipynb"))
-    assert notebooks
-    for notebook in notebooks:
-        page = (SITE / "chapters" / f"{notebook.stem}.html").read_text(encoding="utf-8")
-        assert f'href="../_sources/chapters/{notebook.name}"' in page
-        copy = SITE / "_sources" / "chapters" / notebook.name
-        assert copy.read_bytes() == notebook.read_bytes(), f"{notebook.name}: run `make book`"
 
 
 def test_the_contributors_page_shows_the_recorded_speeds_and_every_folder(tab):
@@ -167,30 +139,43 @@ def test_each_kind_of_verdict_has_its_own_colour_and_icon(tab, theme):
     assert [len(set(trait)) for trait in zip(*looks)] == [len(looks)] * 2
 
 
-def test_the_keyboard_moves_the_explorer(tab):
-    page = tab.open(EXPLORER)
-    figure = page.get_by_role("group", name="Opposed interests")
-    status, drawing = figure.get_by_role("status"), figure.locator(".moving")
-    other = page.get_by_role("group", name="Shared interests").locator(".moving")
-    before, other_before = drawing.inner_html(), other.inner_html()
-
-    figure.get_by_role("slider", name="Intercept").focus()
-    for key in ("ArrowRight", "Tab", "ArrowLeft"):
-        page.keyboard.press(key)
-    assert drawing.inner_html() != before and other.inner_html() == other_before
-    # Intercept 0.5 and slope -1.5 now.
-    game = zdlib.SecurityGame([2, 5], [-3, -4], [-4, -1], [6, 1])
-    reply = zdlib.best_response(game, zdlib.enforce(game, (1.5, 1, -0.5)))
-    shown = re.findall(r"-?\d+\.\d+", status.inner_text().replace("−", "-"))
-    assert list(map(float, shown)) == pytest.approx(
-        [reply.defender.min(), reply.attacker.max()], abs=0.006
-    )
-    assert drawing.locator(".reply").count() == 1
-
-    page.keyboard.press("End")
-    expect(status).to_contain_text(re.compile("Cannot be enforced: .*target"))
-    assert drawing.locator(".reply").count() == 0
+def test_pressing_a_solutions_title_opens_that_solution(tab):
+    solutions = tab.open("chapters/08-optimal.html").locator("div.solution")
+    solutions.first.get_by_text("Solution to Exercise 8.1").click(position={"x": 150, "y": 12})
+    expect(solutions.first).not_to_have_class(re.compile("toggle-hidden"))
+    expect(solutions.last).to_have_class(re.compile("toggle-hidden"))
     assert tab.errors == []
+
+
+def test_a_dark_page_prints_in_black_with_its_code_whole(root, browser):
+    tab = headless.Tab(browser, root, screen="phone", theme="dark")
+    with tab.page as page:
+        tab.open("chapters/08-optimal.html").emulate_media(media="print")
+        expect(page.locator("html")).to_have_attribute("data-theme", "light")
+        cut = "all => all.filter(pre => pre.scrollWidth > pre.clientWidth + 1).length"
+        assert page.locator("article pre").evaluate_all(cut) == 0
+        page.emulate_media(media="screen")
+        expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+
+
+def test_the_sidebar_shows_the_current_page_and_buttons_show_the_focus(tab):
+    page = tab.open("chapters/appendix-short-games.html")
+    expect(page.locator(".bd-docs-nav a.current")).to_be_in_viewport()
+    page.keyboard.press("Tab")
+    for button in page.locator(".bd-header-article button").filter(visible=True).all():
+        button.focus()
+        expect(button).to_have_css("outline-style", "solid")
+
+
+def test_on_a_phone_nothing_stays_over_the_text(tab):
+    tab.page.set_viewport_size(headless.SCREENS["phone"])
+    page = tab.open("chapters/08-optimal.html")
+    page.locator(".secondary-toggle").filter(visible=True).click()
+    (drawer := page.locator("#pst-secondary-sidebar-modal")).get_by_text("Further reading").click()
+    expect(drawer).not_to_be_visible()
+    expect(page.locator("#further-reading h2")).to_be_in_viewport()
+    page.locator("#pst-back-to-top").evaluate("button => button.style.display = 'block'")
+    expect(page.locator("#pst-back-to-top")).not_to_be_visible()
 
 
 def test_figures_stay_legible_in_the_dark_theme(root, browser):

@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: execution, cards, theorem titles, buttons, styles and scripts."""
+"""The book's Sphinx extension: execution, cards, titles, downloads, search and styles."""
 
 import re
 from pathlib import Path
@@ -8,7 +8,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-from . import cards, execution, pdf_link, theorems
+from . import cards, downloads, execution, pdf_link, search, theorems
 
 STATIC = Path(__file__).parent / "static"
 
@@ -25,7 +25,9 @@ def configure(app: Sphinx, config: Config) -> None:
         )
     options.update(repository_url=match[1], use_repository_button=True, use_issues_button=True)
     options["launch_buttons"].update(
-        binderhub_url="https://mybinder.org", notebook_interface="jupyterlab"
+        binderhub_url="https://mybinder.org",
+        colab_url="https://colab.research.google.com",
+        notebook_interface="jupyterlab",
     )
 
 
@@ -40,16 +42,27 @@ def drop_thebe(
     ]
 
 
+def unlink_solution_titles(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """The bar that unfolds a solution fails if what is pressed is a link inside it."""
+    if "body" in context:
+        context["body"] = re.sub(r"(>Solution to ?)<a [^>]*>(.*?)</a>", r"\1\2", context["body"])
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     cards.register(app)
     theorems.register(app)
+    downloads.register(app)
+    search.register(app)
     app.connect("config-inited", configure)
     app.connect("builder-inited", pdf_link.remove_stale)
     app.connect("env-before-read-docs", execution.before_reading)
     app.connect("html-page-context", pdf_link.add_links, priority=900)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("html-page-context", unlink_solution_titles)
     app.set_html_assets_policy("always")  # a formula in one title shows in every page's sidebar
-    app.add_js_file("search-math.js")
+    app.add_js_file("site.js")
     app.add_js_file("fit.js")
     app.add_css_file("book.css", priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -5,7 +5,11 @@
   const TRAIL = 400; // points drawn; a longer trail is thinned
   const TARGETS = [0, 1];
 
-  const number = (x, digits = 2) => (Math.round(x * 10 ** digits) / 10 ** digits + 0).toFixed(digits).replace("-", "−");
+  // The size is rounded apart from the sign, so that x and -x show the same digits.
+  const number = (x, digits = 2) => {
+    const size = Math.abs(x).toFixed(digits);
+    return (x < 0 && Number(size) ? "−" : "") + size;
+  };
   const percent = (chance) => `${Number((100 * chance).toFixed(1))}%`;
   const pixels = ([d, a]) => [36 + 16 * (d + EDGE), 6 + 16 * (EDGE - a)];
   const path = (points, kind) => `<path class="${kind}" d="M${points.map(pixels).join("L")}"/>`;
@@ -110,14 +114,16 @@
       if (defender.line) {
         const [alpha, beta, gamma] = defender.line;
         const height = a + (alpha * d + gamma) / beta;
-        lines.averages += ` That is ${number(Math.abs(height))} ${height > 0 ? "above" : "below"} the line.`;
+        const distance = number(Math.abs(height));
+        lines.averages += ` That is ${Number(distance) ? `${distance} ${height > 0 ? "above" : "below"}` : "on"} the line.`;
       }
     } else {
       lines.round = "<b>Choose a target to attack.</b>";
     }
     lines.next = `Next, the defender guards 1 with chance ${percent(chances[0])} and 2 with ${percent(chances[1])}.`;
     if (defender.rules) {
-      lines.credit = `Your credit is ${number(match.credit)}. It invites an attack on ${match.rule.invited + 1}.`;
+      const offer = match.credit < 0 ? "You are in debt, so it offers no bargain" : `It invites an attack on ${match.rule.invited + 1}`;
+      lines.credit = `Your credit is ${number(match.credit)}. ${offer}.`;
     }
     return Object.entries(lines).map(([kind, words]) => `<p class="${kind}">${words}</p>`).join("");
   }
@@ -152,11 +158,31 @@
         const isPlain = !(event.ctrlKey || event.metaKey || event.altKey);
         if (isPlain && ["1", "2"].includes(event.key)) this.attack(event.key - 1, 1);
       });
-      this.restart();
+      addEventListener("pagehide", () => this.keep());
+      this.resume();
     }
 
-    restart() {
+    /** The game outlasts a visit to another page, where the browser lets us keep it. */
+    resume() {
+      let kept = null;
+      try {
+        kept = JSON.parse(sessionStorage.getItem(this.dataset.game));
+      } catch {}
+      if (kept) this.querySelectorAll("input")[kept.choice].checked = true;
+      this.restart(kept?.progress);
+    }
+
+    keep() {
+      const { last, total, averages, credit } = this.match;
+      const kept = { choice: this.querySelector(":checked").value, progress: { last, total, averages, credit } };
+      try {
+        sessionStorage.setItem(this.dataset.game, JSON.stringify(kept));
+      } catch {}
+    }
+
+    restart(progress) {
       this.match = new Match(this.game.payoffs, this.game.defenders[this.querySelector(":checked").value]);
+      Object.assign(this.match, progress);
       this.draw();
     }
 
@@ -176,7 +202,7 @@
   }
 
   // Only once the page is read, or a board would be drawn before its fallback text arrives.
-  addEventListener("DOMContentLoaded", () => {
-    if (!customElements.get("zd-play")) customElements.define("zd-play", Board);
-  });
+  const define = () => customElements.get("zd-play") || customElements.define("zd-play", Board);
+  if (document.readyState === "loading") addEventListener("DOMContentLoaded", define);
+  else define();
 })();
