@@ -67,6 +67,14 @@ SLIPS = {
         ],
         [3, 10, 3, 7, 4],
     ),
+    "ps6-costs": (
+        [
+            ("-np.inf).max(axis=1)", "np.inf).min(axis=1)"),  # breaks ties against the defender
+            ("sp.limit(L * bill", "sp.limit(bill"),
+            ("heights.argmin(), heights.argmax()", "phi.argmin(), phi.argmax()"),  # unshifted ends
+        ],
+        [7, 6, 7],
+    ),
 }
 
 
@@ -85,14 +93,14 @@ def filled_in(problem_set, edits=()):
 def test_the_committed_student_notebooks_are_current(tmp_path):
     made = {path.relative_to(tmp_path): path.read_text() for path in release(tmp_path)}
     committed = {path.relative_to(RELEASE): path.read_text() for path in RELEASE.glob("*/*.ipynb")}
-    assert len(made) == len(SETS) == 5
+    assert len(made) == len(SETS) == 6
     assert made == committed, "Run `make assignments`."
 
 
 @pytest.mark.parametrize("name", SETS)
 def test_a_set_has_every_part_and_its_points_add_up(name):
     cells = SETS[name].source.cells
-    earned = [0] * 6
+    earned = [0] * (len(SETS[name].tasks) + 1)
     for cell in filter(lambda cell: is_test(cell) or is_written(cell), cells):
         earned[int(re.search(r"task(\d)", cell.id)[1]) - 1] += cell.metadata.nbgrader.points
         assert is_written(cell) or "BEGIN HIDDEN TESTS" in cell.source
@@ -123,7 +131,7 @@ def test_the_solution_the_blank_and_a_plausible_slip_get_their_marks(name, tmp_p
     assert {row["status"] for row in rows.values()} == {"graded"}
     assert rows["right"]["autograded"] == rows["right"]["autograded_max"] == "40"
     assert rows["blank"]["autograded"] == "0"
-    assert [int(rows["wrong"][f"task_{n}"]) for n in range(1, 6)] == expected
+    assert [int(rows["wrong"][task]) for task in SETS[name].tasks] == expected
     report = (tmp_path / "grades-reports" / "wrong" / f"{name}.txt").read_text()
     lost = re.findall(r": 0 of \d+\. (.*)", report)
     assert lost and all(re.match(r"AssertionError: \S+ \S+ \S+", reason) for reason in lost)

@@ -61,6 +61,11 @@ def best_reply(game, p):
 from zdlib.play.markov import averages
 long_run = lambda M, f: averages(M, f[:, None]).gain[:, 0]
 """,
+    "costs-task1": """
+def rotation_value(defender, attacker, cost, moves):
+    game = zdlib.MatrixGame(defender, attacker, moving_cost=cost)
+    return zdlib.best_response(game, np.repeat(moves[:, None], 2, axis=1)).defender.min()
+""",
     "guarantees-task2": "guarantee_of = zdlib.guarantee",
     "guarantees-task3": "maximin_net = lambda game, slope: sp.S(sure_net(game, 0))",
 }
@@ -76,6 +81,15 @@ def test_calling_the_library_for_the_answer_earns_nothing(task):
 
 
 OTHER_METHODS = {
+    "costs-task3": """
+from scipy.optimize import linprog
+def shifted_ladder(gaps, alpha, cost, phi):
+    rows = [
+        linprog(cost[i], A_eq=[phi + alpha * cost[i], 1 + 0 * phi], b_eq=[phi[i] + gap, 1]).x
+        for (i, _), gap in np.ndenumerate(gaps)
+    ]
+    return None if any(row is None for row in rows) else np.reshape(rows, (*gaps.shape, -1))
+""",
     "chains-task2": """
 def long_run(M, f):
     A = np.eye(len(M)) - M
@@ -197,7 +211,7 @@ def by_hand():
 
 def test_the_sets_share_one_guard():
     guards = [source for source in CELLS.values() if "def by_hand" in source]
-    assert len(guards) == 4 and len(set(guards)) == 1
+    assert len(guards) == 5 and len(set(guards)) == 1
 
 
 def test_the_guard_allows_all_that_a_game_does_by_itself(by_hand):
@@ -220,6 +234,18 @@ def test_the_guard_does_not_trace_and_leaves_the_library_as_it_was(by_hand):
     with pytest.raises(ZeroDivisionError):
         by_hand(lambda: 1 / 0)
     assert (zdlib.safe_strategy.__code__, zdlib.safe_strategy.__kwdefaults__) == before
+
+
+def test_the_numbers_in_the_model_answer_about_moving():
+    away = 1 - np.eye(2)
+    games = [zdlib.MatrixGame(8 * np.eye(2), 10 * away, moving_cost=c * away) for c in (2, 6, 10)]
+    phrase = "earns {:z.2f}, {:z.2f} and {:z.2f}".format(
+        *(zdlib.best_rotation(g).value for g in games)
+    )
+    assert phrase in TEXTS["markdown", "costs-task4-answer"]
+    value = prepared("costs-task1")[0]["rotation_value"]
+    biased = np.array([[0.8, 0.2], [0.2, 0.8]])
+    assert value(8 * np.eye(2), 10 * away, 6 * away, biased) == pytest.approx(0.2 * (8 - 6))
 
 
 def test_the_numbers_in_the_model_answer_about_the_learner():

@@ -212,6 +212,27 @@ WRONG = {
         "the best target of each round": ("pays.sum(axis=0).max()", "pays.max(axis=1).sum()"),
         "the cover of the next round": ("[:-1]", "[1:]"),
     },
+    "costs-task1-test-a": {
+        "equal shares": ("shares @ worth", "worth.mean()"),
+        "the price of the way back": ("moves * cost", "moves * cost.T"),
+    },
+    "costs-task1-test-b": {
+        "ties go against the defender": ("-np.inf).max(axis=1)", "np.inf).min(axis=1)"),
+        "powers of a cycle": ("shares @ worth", "np.linalg.matrix_power(moves, 1000)[0] @ worth"),
+    },
+    "costs-task2-test-a": {
+        "does not shift the rungs": ("    down =", "    alpha = 0\n    down ="),
+        "one price for both ways": ("alpha * cost[1][0]", "alpha * cost[0][1]"),
+    },
+    "costs-task2-test-b": {"pays one way twice": ("(cost[0][1] + cost[1][0])", "2 * cost[0][1]")},
+    "costs-task3-test-a": {
+        "forgets alpha": ("alpha * cost[i]", "cost[i]"),
+        "the price of the way back": ("cost[i]", "cost[:, i]"),
+    },
+    "costs-task3-test-b": {
+        "unshifted ends": ("heights.argmin(), heights.argmax()", "phi.argmin(), phi.argmax()"),
+        "clips the climb": ("return None", "aim = np.clip(aim, heights[low], heights[high])"),
+    },
 }  # fmt: skip
 
 
