@@ -34,7 +34,7 @@ def parser() -> argparse.ArgumentParser:
         "release", help="write the student notebooks to assignments/release"
     )
     kit = commands.add_parser(
-        "kit", help="write assignments/kit.zip: the student notebooks, a wheel and instructions"
+        "kit", help="write assignments/kit.zip: the student notebooks, the reading and a wheel"
     )
     grade = commands.add_parser(
         "grade",
@@ -68,6 +68,11 @@ def parser() -> argparse.ArgumentParser:
         metavar="N",
         help="draws the hidden tests' games, the same for every student (default: %(default)s)",
     )
+    grade.add_argument(
+        "--rerun",
+        action="store_true",
+        help="run every notebook again, even if it, the tests and the seed are unchanged",
+    )
     for command in (release, kit, grade):
         command.add_argument(
             "--private",
@@ -96,13 +101,15 @@ def main(argv: list[str] | None = None) -> int:
             write_kit(home / "kit.zip", problem_sets(private))
             print(f"Wrote {home / 'kit.zip'}")
         else:
-            settings = Settings(arguments.timeout, arguments.seed)
-            grade_folder(arguments.folder, arguments.out, problem_sets(private), settings)
+            settings = Settings(arguments.timeout, arguments.seed, arguments.rerun)
+            submissions, out = arguments.folder.expanduser(), arguments.out.expanduser()
+            grade_folder(submissions, out, problem_sets(private), settings)
     except (CourseError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
+        kept = " The finished runs are saved: grade again to go on."
+        print("Interrupted." + (kept if arguments.command == "grade" else ""), file=sys.stderr)
         return 130
     return 0
 

@@ -12,6 +12,7 @@ from .tables import number
 
 AWAITING = "awaiting manual marking"
 RECORD = "grader_record"
+HELD = "held_back"  # any text in this column keeps the mark out of the import files
 Line = dict[str, str]
 Record = dict[str, float]
 
@@ -60,7 +61,11 @@ def check_marks(line: Line, problem_set: ProblemSet, where: str) -> None:
     limits = dict.fromkeys(["autograded", *problem_set.tasks], tests) | {"written": written}
     for column, most in (limits | dict.fromkeys(["total", "override"], tests + written)).items():
         typed = typed_written(line) if column == "written" else line.get(column, "").strip()
-        if typed and ((mark := number(typed)) is None or not 0 <= mark <= most):
+        mark = number(typed)
+        # The grader's own mark may be too high, if the set has lost points since.
+        if typed and (
+            mark is None or not (0 <= mark <= most or mark == read_record(line).get(column))
+        ):
             raise CourseError(
                 f"{where} has {typed!r} under {column!r}, which must be a number "
                 f"from 0 to {most:g}."

@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from .corrections import (
+    HELD,
     RECORD,
     Line,
     check_marks,
@@ -23,7 +24,7 @@ from .students import Student
 from .tables import as_typed, number, plain_text, read_table, write_table
 
 FIRST = ["student", "set", "status", "autograded", "autograded_max", "written", "written_max"]
-LAST = ["file", "notes", "override", "comment", "late", "platform_id"]
+LAST = ["file", "notes", "override", "comment", "late", "platform_id", HELD]
 SUPERSEDED = "superseded"
 NOT_HERE = "not among the submissions last graded, so kept as it was"
 Results = dict[tuple[Student, str], Result]
@@ -41,6 +42,7 @@ class Gradebook:
         self.remarks: list[str] = []
         self.matched: dict[tuple[Student, str], list[Line]] = defaultdict(list)
         self.others: list[Line] = []
+        self.ids = {plain_text(student.name): student.platform_id for student, _ in results}
         rows = self._read()
         owners = row_owners([line for _, line in rows], {student for student, _ in results})
         for (row, line), owner in zip(rows, owners):
@@ -129,7 +131,9 @@ class Gradebook:
         )
         best, spare = dict(best), []
         for line in rest:
-            typed = {c: line[c] for c in ("override", "comment", *self.added) if line[c].strip()}
+            typed = {
+                c: line[c] for c in ("override", "comment", HELD, *self.added) if line[c].strip()
+            }
             best |= {column: text for column, text in typed.items() if not best[column].strip()}
             marked = typed_written(line) or line["file"] or number(line["total"])
             if marked or any(best[column] != text for column, text in typed.items()):
@@ -150,8 +154,10 @@ class Gradebook:
         replaced = file != old.get("file", file)
         if "notebook" in before:
             replaced = before["notebook"] != record["notebook"]
+        held = old.get(HELD, "")
         if replaced and (typed_written(old) or marks["override"] or remarks):
             remarks.append("the notebook has changed since you marked it, and your marks are kept")
+            held = held or "the notebook has changed since you marked it"
         remarks += [student.doubt] if student.doubt else []
 
         late = old.get("late", "").strip()
@@ -159,7 +165,12 @@ class Gradebook:
             late = ""
         line = dict.fromkeys(self.known, "") | old | marks
         line |= {"student": plain_text(student.name), "set": result.problem_set.name}
-        line |= {"status": result.status, "file": file, "late": late or result.late}
+        line |= {"status": result.status, "file": file, "late": late or result.late, HELD: held}
+        if (
+            self.ids.get(old.get("student")) == line["platform_id"]
+            and old["student"] != line["student"]
+        ):
+            line["platform_id"] = ""  # the row was another student's, who keeps the id
         line["platform_id"] = plain_text(student.platform_id) or line["platform_id"]
         if "notes" in before and line["notes"] and before["notes"] != notes_checksum(line["notes"]):
             self.added += [] if "your_notes" in self.added else ["your_notes"]

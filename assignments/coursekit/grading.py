@@ -2,12 +2,16 @@
 
 from pathlib import Path
 
-from .corrections import AWAITING
+from .archives import Entry
+from .corrections import AWAITING, HELD
 from .gradebook import SUPERSEDED, Gradebook, Results
-from .platforms import write_imports
+from .handins import Finder
+from .imports import write_imports
+from .platforms import columns_for, own_names
 from .problem_sets import CourseError, ProblemSet
 from .reports import write_reports
 from .running import Settings
+from .runs import Runs
 from .scoring import Result, score
 from .students import Student, find_students
 from .submissions import Submission
@@ -17,29 +21,39 @@ def grade_folder(folder: Path, out: Path, sets: list[ProblemSet], settings: Sett
     """Write a row for each student and each problem set that anyone handed in."""
     folder, out = folder.resolve(), out.resolve()
     reports = out.with_name(f"{out.stem}-reports").resolve()
-    if out.is_relative_to(folder) or reports.is_relative_to(folder) or reports in folder.parents:
+    runs = Runs(out.with_name(f"{out.stem}-runs").resolve(), settings)
+    if any(p.is_relative_to(folder) or p in folder.parents for p in (out, reports, runs.folder)):
         raise CourseError(f"Grading would write inside {folder}. Name another file with --out.")
     if out.is_dir():
         raise CourseError(f"--out must name a file, but {out} is a folder.")
 
-    results = _plan(find_students(folder, sets), sets)
+    finder = Finder(sets)
+    finder.search(folder)
+    results = _plan(find_students(finder), sets)
     Gradebook(out, reports, sets, results)  # a fault in the old file should show before the wait
     reports.mkdir(parents=True, exist_ok=True)
     for count, ((student, name), result) in enumerate(results.items(), start=1):
+        made = len(runs.made)
         if result.submission:
-            score(result, settings)
+            score(result, runs)
         marks = f"{sum(result.tasks.values()):g} of {result.problem_set.test_points:g}"
         progress = f"[{count}/{len(results)}] {student.name!r} {name}: {result.status}, {marks}"
-        print(progress, flush=True)
+        reused = result.steps and len(runs.made) == made
+        print(f"{progress} (from a saved run)" if reused else progress, flush=True)
 
     book = Gradebook(out, reports, sets, results)  # marks may have been typed in meanwhile
     lines = book.updated()
-    book.write(list(lines.values()))
     current = {
         key: line
         for key, line in lines.items()
         if line["set"] in book.sets and line["status"] != SUPERSEDED
     }
+    for line in current.values():
+        # If no column names the set, an excuse in any column may be for this one.
+        for column in columns_for(book.sets[line["set"]], finder.columns) or finder.columns:
+            if line["platform_id"] in column.excused:
+                line[HELD] = line[HELD].strip() or f"excused in Canvas from {column.title}"
+    book.write(list(lines.values()))
     fresh = {(line["student"], line["set"]) for key, line in current.items() if key in results}
     for key, line in current.items():
         try:
@@ -51,9 +65,7 @@ def grade_folder(folder: Path, out: Path, sets: list[ProblemSet], settings: Sett
     for remark in book.remarks:
         print(f"Check {remark}")
     print(f"Wrote {out}")
-    points = {each.name: each.test_points + each.written_points for each in sets}
-    for message in write_imports(out, list(current.values()), points):
-        print(message)
+    write_imports(out, list(current.values()), sets, finder.columns)
     waiting = sum(line["written"] == AWAITING and not line["total"] for line in current.values())
     print(f"Reports are in {reports}\nWritten answers still to mark: {waiting}")
 
@@ -68,6 +80,18 @@ def _plan(students: list[Student], sets: list[ProblemSet]) -> Results:
         for student in students
         for each in seen or sets
     }
+
+
+def _beside(notebook: Entry, student: Student, download: str) -> dict[str, Entry]:
+    """The student's other files in and below the notebook's folder, under their own names."""
+    folder, found = notebook.parts[:-1], {}
+    for hand_in in student.hand_ins:  # on Canvas the newest comes last, and so wins
+        data = [each.file for each in hand_in.submissions if each.file.name.endswith(".json")]
+        for file in hand_in.other_files + data if hand_in.download == download else ():
+            if file.parts[: len(folder)] == folder:
+                below = file.parts[len(folder) : -1]
+                found |= {"/".join([*below, name]): file for name in own_names(file.name)}
+    return found
 
 
 def _choose(student: Student, problem_set: ProblemSet, sets: list[ProblemSet]) -> Result:
@@ -98,6 +122,7 @@ def _choose(student: Student, problem_set: ProblemSet, sets: list[ProblemSet]) -
 
     chosen = result.submission = max(readable, key=rank)
     result.late = source[chosen].late
+    chosen.beside = _beside(chosen.file, student, source[chosen].download)
     if not problem_set.is_named_in(chosen.file.name):
         result.notes.append("renamed: recognised by its cells")
     for other in source:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .archives import Entry
-from .platforms import CANVAS, Enrolled, Stamp, read_class_list, read_stamp
+from .platforms import CANVAS, Column, Enrolled, Stamp, read_class_list, read_columns, read_stamp
 from .problem_sets import CourseError, ProblemSet
 from .submissions import Submission, looks_like_notebook, read_submission
 
@@ -34,6 +34,7 @@ class Finder:
     sets: list[ProblemSet]
     hand_ins: list[HandIn] = field(default_factory=list)
     class_lists: list[list[Enrolled]] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
 
     def search(self, folder: Path) -> None:
         root = Entry((), folder)
@@ -64,6 +65,7 @@ class Finder:
     def _read_class_list(self, entry: Entry) -> None:
         if entry.name.lower().endswith(".csv") and (enrolled := read_class_list(entry.read())):
             self.class_lists.append(enrolled)
+            self.columns += read_columns(entry.read())
         else:
             print(f"Skipped {entry.where!r}: neither a hand-in nor a class list.")
 
@@ -75,7 +77,9 @@ class Finder:
                 name=stamp.name if stamp else self._name(entry),
                 stamp=stamp,
                 download=folder.where,
-                submissions=[read_submission(file, self.sets) for file in notebooks],
+                submissions=[
+                    each for file in notebooks if (each := read_submission(file, self.sets))
+                ],
                 other_files=[file for file in files if file not in notebooks],
                 late="yes" if stamp and stamp.late else "",
             )

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from .corrections import Line, checksum, read_record
-from .platforms import MOODLE, stamp_in
+from .platforms import MOODLE, Stamp, letters, stamp_in
 from .students import Student
 from .tables import as_typed
 
@@ -23,6 +23,11 @@ def row_owners(lines: list[Line], students: set[Student]) -> list[Student | None
     return owners
 
 
+def _sign(stamp: Stamp) -> tuple[str, ...]:
+    """Moodle numbers teams and participants alike, so there the name counts too."""
+    return stamp.platform, stamp.id, letters(stamp.name) if stamp.platform == MOODLE else ""
+
+
 def _owner_finder(students: set[Student]) -> Callable[[Line], Student | None]:
     """A function from an old row to its student, by the surest sign that the row has."""
     by_sign: dict[tuple[object, ...], set[Student]] = defaultdict(set)
@@ -35,7 +40,7 @@ def _owner_finder(students: set[Student]) -> Callable[[Line], Student | None]:
             by_sign["checksum", checksum(student.name)].add(student)
         for hand_in in student.hand_ins:
             if stamp := hand_in.stamp:
-                by_sign[stamp.platform, stamp.id].add(student)
+                by_sign[_sign(stamp)].add(student)
                 for each in hand_in.sets if stamp.platform == MOODLE else ():
                     numbers[student, each.name].add(stamp.id)
             for submission in hand_in.submissions:
@@ -45,7 +50,7 @@ def _owner_finder(students: set[Student]) -> Callable[[Line], Student | None]:
         name, file = (unicodedata.normalize("NFC", as_typed(line[c])) for c in ("student", "file"))
         stamp = stamp_in(file) or stamp_in(name)
         signs = [
-            (stamp.platform, stamp.id) if stamp else (),
+            _sign(stamp) if stamp else (),
             ("checksum", read_record(line).get("student")),
             ("file", file),
             ("exact", name),

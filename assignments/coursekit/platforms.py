@@ -1,31 +1,39 @@
-"""What Canvas and Moodle put in a download, and what their gradebooks import.
+"""What Canvas and Moodle put in a download, and in a class list.
 
-The rules follow the platforms' source: content_zipper.rb and gradebook_importer.rb in Canvas, and
-in Moodle the assignment's downloader and the gradebook's CSV import.
+The rules follow the platforms' source: content_zipper.rb and gradebook_exporter.rb in Canvas, and
+in Moodle the assignment's downloader and grading table.
 """
 
 import re
-from collections import defaultdict
-from pathlib import Path
+import unicodedata
 from typing import NamedTuple
 
-from .tables import Cells, read_table, write_table
+from .problem_sets import ProblemSet
+from .tables import Cells, number, read_table
 
 CANVAS, MOODLE = "Canvas", "Moodle"
 
 # An upload's id has three digits or more here, so that "ada_2025_10_final" is not taken for one.
+# A name may hold anything beyond ASCII, since \w alone omits the vowel signs of Thai or Hindi.
 _CANVAS_NAME = re.compile(
-    r"(?:(?P<name>\w+?)_)??(?:(?P<late>LATE|late)_)?(?P<id>\d+|anon_[A-Za-z0-9]{5})"
-    r"_(?:(?P<upload>\d{3,})(?:_.+)?|(?:text|link)\.html)",
+    r"(?:(?P<name>[\w\x80-\U0010ffff]+?)_)??(?:(?P<late>LATE|late)_)?(?P<id>\d+|anon_[A-Za-z0-9]{5})"
+    r"_(?:(?P<upload>\d{3,})(?:_(?P<file>.+))?|(?:text|link)\.html)",
     re.DOTALL,
 )
-_MOODLE_NAME = re.compile(r"(?P<name>.+?)_(?:(?P<id>\d+)_)?assignsubmission_.+", re.DOTALL)
+_MOODLE_NAME = re.compile(
+    r"(?P<name>.+?)_(?:(?P<id>\d+)_)?assignsubmission_(?:file_(?P<file>.+)|.+)", re.DOTALL
+)
+# Moodle translates its headings, and a username may look like an email, so the heading must say.
+_EMAIL = re.compile(
+    r"mail|correo|correu|courriel|e-?post|sähköposti|почт|пошт|メール|邮|郵|메일|بريد"
+)
 
 
 class Stamp(NamedTuple):
     """What a platform wrote into the name of a file or a folder.
 
-    Canvas's id is the student's in every assignment. Moodle's holds for one assignment only.
+    Canvas's id is the student's in every assignment. Moodle's holds for one assignment only,
+    and in a team's hand-in it is the group's, which may equal some participant's.
     """
 
     platform: str
@@ -41,6 +49,29 @@ class Enrolled(NamedTuple):
     id: str  # as in a Stamp
     email: str = ""
     late: str = ""
+    cells: tuple[str, ...] = ()  # a worksheet's row, as `letters`
+
+
+class Column(NamedTuple):
+    """An assignment in Canvas's gradebook."""
+
+    title: str
+    points: float | None
+    excused: set[str]  # ids
+
+
+def letters(name: str) -> str:
+    """A name without the punctuation that platforms drop from file names."""
+    name = unicodedata.normalize("NFC", name).lower()
+    return "".join(each for each in name if unicodedata.category(each)[0] in "LMN")
+
+
+def own_names(name: str) -> list[str]:
+    """What a student may have called a file. Canvas adds "-1" to a name that it has seen."""
+    found = _MOODLE_NAME.fullmatch(name) or _CANVAS_NAME.fullmatch(name)
+    if not (found and found["file"]):
+        return [name]
+    return [name, found["file"], re.sub(r"-\d+(?=\.\w+$)", "", found["file"])]
 
 
 def read_stamp(name: str) -> Stamp | None:
@@ -58,72 +89,57 @@ def stamp_in(path: str) -> Stamp | None:
 
 def read_class_list(data: bytes) -> list[Enrolled]:
     """The students of a Canvas gradebook export or a Moodle grading worksheet; else nobody."""
-    if rows := read_table(data, lambda row: row[:2] == ["Student", "ID"]):
+    if export := _canvas_export(data):
         return [
-            Enrolled(CANVAS, row[0].strip(), row[1].strip())
-            for _, row in rows[1:]
-            if len(row) > 1 and row[1].strip().isdecimal() and row[0] != "Student, Test"
+            Enrolled(CANVAS, row["Student"], row["ID"])
+            for row in export
+            if row["ID"].isdecimal() and row["Student"] != "Student, Test"
         ]
-    # Moodle translates its headings, so the worksheet is known by its rows: "Participant 17".
-    rows = read_table(data, lambda row: len(row) > 3 and bool(_participant(row[0])))
+    # In any language, a worksheet is known by its rows: "Participant 17".
+    table = read_table(data, lambda row: len(row) > 3 and not re.search(r"[\d;\t|]", row[0]))
+    people = []
+    for _, row in table[1:]:
+        if len(row) > 3 and (key := _first(r"^\D+(\d+)\s*$", row[:1])):
+            cells = {title.strip().lower(): cell for title, cell in zip(table[0][1], row)}
+            emails = [cell for title, cell in cells.items() if _EMAIL.search(title)]
+            email = _first(r"^\s*([^@\s]+@[^@\s]+)\s*$", emails).lower()
+            late = _first(r"(\d[^-]* late)\b", [cells.get("status", "")])
+            people.append(
+                Enrolled(MOODLE, row[1].strip(), key, email, late, tuple(map(letters, row)))
+            )
+    return people
+
+
+def read_columns(data: bytes) -> list[Column]:
+    """The assignments of a Canvas export, whose headings end in their ids: "Set 1 (5551)"."""
+    rows = _canvas_export(data)
+    possible = next((row for row in rows if "Points Possible" in row["Student"]), {})
     return [
-        Enrolled(
-            MOODLE,
-            row[1].strip(),
-            _participant(row[0]),
-            _first(r"^\s*([^@\s]+@[^@\s]+)\s*$", row[2:5]).lower(),
-            _first(r"(\d[^-]* late)\b", row[2:7]),
+        Column(
+            title,
+            number(possible.get(title, "")),
+            {row["ID"] for row in rows if row[title].upper() == "EX"},
         )
-        for _, row in rows
-        if len(row) > 3 and _participant(row[0])
+        for title in (rows[0] if rows else ())
+        if re.search(r"\(\d+\)$", title)
     ]
 
 
-def _participant(cell: str) -> str:
-    return _first(r"^\D+(\d+)\s*$", [cell])
+def columns_for(problem_set: ProblemSet, columns: list[Column]) -> list[Column]:
+    """The columns that name the set: as "ps1-chains", "PS 1" or "Problem Set 1"."""
+    spelt_out = r"(?i)\b(?:problem[ _-]?set|p?set|ps)[ _#-]*0*(?=\d)"
+    return [c for c in columns if problem_set.is_named_in(re.sub(spelt_out, "ps", c.title))]
+
+
+def _canvas_export(data: bytes) -> list[dict[str, str]]:
+    starts = (["Student", "ID"], ["LastName", "FirstName", "ID"])
+    table = read_table(data, lambda row: any(row[: len(each)] == each for each in starts))
+    header = [title.strip() for title in table[0][1]] if table else []
+    rows = [dict.fromkeys(header, "") | dict(zip(header, map(str.strip, r))) for _, r in table[1:]]
+    for row in rows:
+        row.setdefault("Student", f"{row.get('LastName')}, {row.get('FirstName')}")
+    return rows
 
 
 def _first(pattern: str, cells: Cells) -> str:
     return next((found[1] for cell in cells if (found := re.search(pattern, cell))), "")
-
-
-def import_paths(out: Path) -> dict[str, Path]:
-    return {name: out.with_name(f"{out.stem}-{name.lower()}.csv") for name in (CANVAS, MOODLE)}
-
-
-def write_imports(out: Path, lines: list[dict[str, str]], points: dict[str, float]) -> list[str]:
-    """Write a gradebook file for each platform that knows a student, and say what was done."""
-    sets = [name for name in points if any(line["set"] == name for line in lines)]
-    names, totals = {}, defaultdict(dict)
-    for line in sorted(lines, key=lambda line: line["status"] != "missing"):  # real work wins
-        if line["set"] in sets:
-            names[line["platform_id"]] = line["student"]
-            totals[line["platform_id"]][line["set"]] = line["total"]
-    canvas = [key for key in sorted(names, key=names.get) if key.isdecimal()]
-    moodle = [key for key in sorted(names, key=names.get) if "@" in key]
-    paths, said = import_paths(out), []
-    if canvas:
-        rows = [
-            ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", *sets],
-            ["Points Possible", "", "", "", "", *(f"{points[name]:g}" for name in sets)],
-            *([names[k], k, "", "", "", *(totals[k].get(s, "") for s in sets)] for k in canvas),
-        ]
-        write_table(paths[CANVAS], rows, for_excel=False)
-        said.append(f"Wrote {paths[CANVAS]}")
-    if moodle:
-        rows = [
-            ["Email address", "Full name", *sets],
-            *([k, names[k], *(totals[k].get(s) or "-" for s in sets)] for k in moodle),
-        ]
-        write_table(paths[MOODLE], rows, for_excel=False)
-        said.append(f"Wrote {paths[MOODLE]}")
-    known = {*canvas, *moodle}
-    left_out = [line for line in lines if line["set"] in sets and line["platform_id"] not in known]
-    if left_out and (known or any(stamp_in(line["file"]) for line in lines)):
-        students = sorted({line["student"] for line in left_out})
-        said.append(
-            f"In no gradebook file, for want of a Canvas id or a Moodle email: {len(students)} "
-            f"({', '.join(map(repr, students[:5]))}). Type it under platform_id, or put Moodle's "
-            "grading worksheet beside the download, and grade again."
-        )
-    return said

@@ -23,6 +23,9 @@ SOURCE, RELEASE = ASSIGNMENTS / "source", ASSIGNMENTS / "release"
 _STEPS = GenerateAssignment.class_traits()["preprocessors"].default()
 _SAVE = _STEPS.index(preprocessors.SaveCells)
 
+Files = dict[str, bytes]  # by their paths from a notebook's folder
+READING = "course_reading"  # in a notebook's metadata, marks a chapter of the kit
+
 
 class CourseError(Exception):
     """A problem that the teacher can put right, said in a sentence."""
@@ -97,6 +100,22 @@ class ProblemSet:
         return nbformat.writes(self.released) + "\n"
 
     @cached_property
+    def files(self) -> Files:
+        """What lies beside the teacher's notebook, such as data. Students get all of it."""
+        paths = {path.relative_to(self.folder): path for path in self.folder.rglob("*")}
+        return {
+            name.as_posix(): path.read_bytes()
+            for name, path in sorted(paths.items())
+            if path.is_file()
+            and not (name.suffix == ".ipynb" or name.name == "autotests.yml")
+            and not any(part.startswith(".") or part == "__pycache__" for part in name.parts)
+        }
+
+    @property
+    def handouts(self) -> Files:
+        return {f"{self.name}.ipynb": self.handout.encode()} | self.files
+
+    @cached_property
     def stubs(self) -> dict[str | None, str]:
         """What each answer cell holds before the student starts."""
         return {grade_id(c): c.source for c in self.released.cells if utils.is_solution(c)}
@@ -121,6 +140,10 @@ class ProblemSet:
     def written_points(self) -> float:
         return sum(c.metadata.nbgrader.points for c in self.source.cells if is_written(c))
 
+    @property
+    def points(self) -> float:
+        return self.test_points + self.written_points
+
 
 def problem_sets(private: Path | None = None) -> list[ProblemSet]:
     """The book's sets. One in `private`/source replaces the set of its name, or is added."""
@@ -140,9 +163,11 @@ def problem_sets(private: Path | None = None) -> list[ProblemSet]:
 
 
 def release(folder: Path = RELEASE, private: Path | None = None) -> list[Path]:
-    """Write every student notebook, in nbgrader's layout."""
+    """Write every student notebook and its files, in nbgrader's layout."""
     texts = {
-        folder / each.name / f"{each.name}.ipynb": each.handout for each in problem_sets(private)
+        folder / each.name / name: content
+        for each in problem_sets(private)
+        for name, content in each.handouts.items()
     }
     for path, text in texts.items():
         write_whole(path, text)

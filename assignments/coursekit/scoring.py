@@ -6,11 +6,21 @@ from dataclasses import dataclass, field
 from nbformat import NotebookNode
 from nbgrader.utils import determine_grade
 
-from .problem_sets import ProblemSet, grade_id, is_test, task_column
-from .running import KERNEL_DIED, TIMED_OUT, Settings, run_cells
-from .submissions import Cell, Submission, changed_cells, code_to_run, written_answer
+from .problem_sets import Files, ProblemSet, grade_id, is_test, task_column
+from .running import KERNEL_DIED, TIMED_OUT
+from .runs import Runs
+from .submissions import (
+    Cell,
+    Submission,
+    answers_as_text,
+    changed_cells,
+    code_to_run,
+    model_answers,
+    written_answer,
+)
 
 MAX_MESSAGE = 800  # characters of an error that a report quotes
+UNANSWERED = "NotImplementedError"
 
 
 @dataclass
@@ -46,28 +56,39 @@ class Result:
         }
 
 
-def score(result: Result, settings: Settings) -> None:
+def score(result: Result, runs: Runs) -> None:
     """Run the submission of `result`, and fill in the rest."""
-    submission, master = result.submission, result.problem_set.master(settings.seed)
+    submission, master = result.submission, result.problem_set.master(runs.settings.seed)
     result.answer = written_answer(submission)
     if not result.answer and result.problem_set.written_points:
         result.notes.append("the written answer is blank")
     if changed := changed_cells(submission):
         result.notes.append(f"differs from the handout, whose copy ran: {', '.join(changed)}")
+    as_text = answers_as_text(submission)
+    for label, code in as_text.items():
+        result.notes.append(
+            f"{label} is not a code cell, {'but was' if code else 'and was not'} run as one"
+        )
+    given = [
+        c._replace(kind="code", text=as_text[c.label])
+        if c.kind != "code" and c.label in as_text
+        else c
+        for c in submission.cells
+    ]
     try:
-        cells = code_to_run(submission, master)
-        run_cells(cells, settings)
+        cells = code_to_run(given, master)
+        runs.run(cells, _own_files(result) | result.problem_set.files)
+        broken = _teachers_faults(cells, result.problem_set, runs)
     except Exception as error:  # whatever one notebook does, the others are still graded
         result.status = "not graded"
         result.notes.append(f"could not be run: {type(error).__name__}: {error}"[:MAX_MESSAGE])
         return
 
-    own_code = [cell.source for cell in cells if cell.metadata.get("own")]
-    own_lines = {line.strip() for source in own_code for line in source.splitlines()}
+    own_lines = _own_lines(cells)
     for cell in cells:
-        error = next((output for output in cell.outputs if output.output_type == "error"), None)
+        error = _error(cell)
         step = Step(cell.metadata.label, _explain(error, own_lines) if error else "")
-        if error and error.ename in (TIMED_OUT, KERNEL_DIED):
+        if error and error.ename in (TIMED_OUT, KERNEL_DIED) and result.status == "graded":
             result.status = error.ename
         if error and (error.ename in (TIMED_OUT, KERNEL_DIED) or not is_test(cell)):
             result.notes.append(f"{step.label}: {error.ename}")
@@ -77,12 +98,59 @@ def score(result: Result, settings: Settings) -> None:
             step.code = cell.source if cell.metadata.get("own") else ""
             step.outputs = [output for output in cell.outputs if output.output_type != "error"]
         result.steps.append(step)
+    if broken:
+        result.status = "not graded"
+        result.notes.append(f"the set's own code failed: {', '.join(broken)}")
 
     # A cell that belongs to no task by its id is shown with the test that follows it.
     task = ""
     for step in reversed(result.steps):
         named = task_column(step.label)
         task = step.task = step.task or (named if named != step.label else task)
+
+
+def _own_files(result: Result) -> Files:
+    files = {}
+    for name, file in result.submission.beside.items():
+        try:
+            files[name] = file.read()
+        except OSError as error:
+            result.notes.append(f"{file.where} was left out of the run: {error}")
+    return files
+
+
+def _error(cell: NotebookNode) -> NotebookNode | None:
+    return next((output for output in cell.outputs if output.output_type == "error"), None)
+
+
+def _own_lines(cells: list[NotebookNode]) -> set[str]:
+    own = [cell.source for cell in cells if cell.metadata.get("own")]
+    return {line.strip() for source in own for line in source.splitlines()}
+
+
+def _teachers_faults(cells: list[NotebookNode], problem_set: ProblemSet, runs: Runs) -> list[str]:
+    """The labels of the teacher's cells that failed through no fault of the student's.
+
+    A test is at fault if it fails the teacher's answers too. Any other cell is, unless the error
+    came from the student's code.
+    """
+
+    def failed(run: list[NotebookNode]) -> dict[str, NotebookNode]:
+        return {
+            cell.metadata.label: cell
+            for cell in run
+            if not cell.metadata.get("own") and _error(cell) and _error(cell).ename != UNANSWERED
+        }
+
+    suspects, own_lines = failed(cells), _own_lines(cells)
+    model = code_to_run(model_answers(problem_set), problem_set.master(runs.settings.seed))
+    if suspects:
+        runs.run(model, problem_set.files)
+    return [
+        label
+        for label, cell in suspects.items()
+        if label in failed(model) or not (is_test(cell) or _own_line(_error(cell), own_lines))
+    ]
 
 
 def _award(step: Step, test: NotebookNode, error: NotebookNode | None, result: Result) -> None:
@@ -103,11 +171,16 @@ def _award(step: Step, test: NotebookNode, error: NotebookNode | None, result: R
 
 def _explain(error: NotebookNode, own_lines: set[str]) -> str:
     """An error's message and the student's line that raised it, but no line of a test."""
-    if error.ename == "NotImplementedError":
+    if error.ename == UNANSWERED:
         return "Not answered."
     reason = error.evalue or "no reason was given"
     message = " ".join(f"{error.ename}: {reason}".split())[:MAX_MESSAGE]
+    own = _own_line(error, own_lines)
+    return f"{message} (at your line: {own[:200]})" if own else message
+
+
+def _own_line(error: NotebookNode, own_lines: set[str]) -> str:
+    """The student's last line on the way to an error, if there is one."""
     traceback = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
     marked = [line.strip() for line in re.findall(r"(?m)^-*> +\d+ (.*)", traceback)]
-    own = [line for line in marked if line in own_lines]
-    return f"{message} (at your line: {own[-1][:200]})" if own else message
+    return next((line for line in reversed(marked) if line in own_lines), "")

@@ -1,14 +1,11 @@
 """Which hand-ins are the same student's."""
 
-import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import combinations
-from pathlib import Path
 
 from .handins import Finder, HandIn
-from .platforms import CANVAS, MOODLE, Enrolled
-from .problem_sets import ProblemSet
+from .platforms import CANVAS, MOODLE, Enrolled, letters
 
 
 @dataclass(eq=False)
@@ -19,15 +16,15 @@ class Student:
     doubt: str = ""
 
 
-def find_students(folder: Path, sets: list[ProblemSet]) -> list[Student]:
-    finder = Finder(sets)
-    finder.search(folder)
+def find_students(finder: Finder) -> list[Student]:
     on: dict[str | None, list[HandIn]] = defaultdict(list)
     for hand_in in finder.hand_ins:
         on[hand_in.stamp.platform if hand_in.stamp else None].append(hand_in)
     enrolled: dict[str, list[Enrolled]] = defaultdict(list)
     for people in finder.class_lists:
-        if {each.stamp.id for each in on[people[0].platform]} & {each.id for each in people}:
+        ids, cells = {each.id for each in people}, {c for each in people for c in each.cells[2:]}
+        hand_ins = on[people[0].platform]  # a team's is named in the column of groups
+        if any(each.stamp.id in ids or letters(each.name) in cells - {""} for each in hand_ins):
             enrolled[people[0].platform] += people
         else:
             print(f"Skipped the list that begins with {people[0].name!r}: it fits no download.")
@@ -60,7 +57,7 @@ def _canvas(hand_ins: list[HandIn], enrolled: list[Enrolled]) -> list[Student]:
             known = key if key.isdecimal() else ""
             students.append(Student(f"{own[-1].name}_{key}".lstrip("_"), known, own))
     absent = {each.id: each.name for each in enrolled if each.id not in by_id}
-    return students + [Student(f"{_letters(name)}_{key}", key) for key, name in absent.items()]
+    return students + [Student(f"{letters(name)}_{key}", key) for key, name in absent.items()]
 
 
 def _moodle(hand_ins: list[HandIn], enrolled: list[Enrolled]) -> list[Student]:
@@ -69,12 +66,15 @@ def _moodle(hand_ins: list[HandIn], enrolled: list[Enrolled]) -> list[Student]:
     emails = defaultdict(set)
     for each in enrolled:
         if each.email:
-            emails[_letters(each.name)].add(each.email)
+            emails[letters(each.name)].add(each.email)
     shared = _shared_names(hand_ins) | {name for name in emails if len(emails[name]) > 1}
 
     people = {each.email: Student(each.name, each.email) for each in enrolled if each.email}
     for hand_in in hand_ins:
-        name, entry = _letters(hand_in.name), listed.get(hand_in.stamp.id)
+        name, entry = letters(hand_in.name), listed.get(hand_in.stamp.id)
+        # A team's number may be some participant's too, so the name must agree as well.
+        if entry and not (name.endswith(entry.cells[1]) or name + entry.id == entry.cells[0]):
+            entry = None
         hand_in.late = entry.late if entry else ""
         if entry and entry.email:
             student = people[entry.email]
@@ -101,10 +101,5 @@ def _shared_names(hand_ins: list[HandIn]) -> set[str]:
     for hand_in in hand_ins:
         around = in_download[hand_in.download]
         for assignment in hand_in.sets or (around if len(around) == 1 else ()):
-            numbers[_letters(hand_in.name), assignment].add(hand_in.stamp.id)
+            numbers[letters(hand_in.name), assignment].add(hand_in.stamp.id)
     return {name for (name, _), found in numbers.items() if len(found) > 1}
-
-
-def _letters(name: str) -> str:
-    """A name without the punctuation that platforms drop from file names."""
-    return re.sub(r"[\W_]", "", name).lower()

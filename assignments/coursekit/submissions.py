@@ -8,15 +8,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell
 from nbgrader.utils import is_solution
 
 from .archives import Entry
-from .problem_sets import ProblemSet, grade_id, is_test, is_written
-
-# A student on a hosted notebook installs the kit in a cell. The grader's Python has it already.
-_INSTALL = re.compile(r"^([ \t]*)[%!]?(?:python3? -m )?(?:pip3?|conda) install\b.*", re.MULTILINE)
+from .problem_sets import READING, ProblemSet, grade_id, is_test, is_written
 
 
 class Cell(NamedTuple):
@@ -34,6 +32,7 @@ class Submission:
     cells: list[Cell] = field(default_factory=list)
     fault: str = ""
     problem_set: ProblemSet | None = None
+    beside: dict[str, Entry] = field(default_factory=dict)  # the student's modules and data
 
     def answers_given(self) -> int:
         stubs = self.problem_set.stubs if self.problem_set else {}
@@ -48,13 +47,20 @@ def looks_like_notebook(name: str) -> bool:
     return name.endswith(".json") or (".ipynb" in name and not name.endswith(".zip"))
 
 
-def read_submission(file: Entry, sets: list[ProblemSet]) -> Submission:
-    """Recognise the problem set by its answers; by the file's name only if those are lost."""
+def read_submission(file: Entry, sets: list[ProblemSet]) -> Submission | None:
+    """Recognise the problem set by its answers; by the file's name only if those are lost.
+
+    A chapter that came along from the kit is no submission.
+    """
     named = next((each for each in sets if each.is_named_in(file.name)), None)
     if file.fault:
         return Submission(file, fault=file.fault, problem_set=named)
     try:
-        cells = [_cell(raw) for raw in json.loads(file.read())["cells"]]
+        try:
+            notebook = json.loads(data := file.read())
+        except UnicodeDecodeError:  # an editor on Windows saved it
+            notebook = json.loads(data.decode("cp1252", errors="replace"))
+        cells = [_cell(raw) for raw in notebook["cells"]]
     except OSError as error:
         return Submission(file, fault=f"cannot be read: {error}", problem_set=named)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
@@ -63,6 +69,9 @@ def read_submission(file: Entry, sets: list[ProblemSet]) -> Submission:
     found = _landmarks(cells)
     shared = {each: len(found & _landmarks(list(map(_cell, each.answers)))) for each in sets}
     best = max(sets, key=lambda each: (shared[each], each is named))
+    is_reading = isinstance(notebook.get("metadata"), dict) and READING in notebook["metadata"]
+    if is_reading and not found & set(best.stubs):
+        return None
     if not shared[best]:
         return Submission(file, fault="has none of a problem set's answers", problem_set=named)
     return Submission(file, _relabelled(cells, best), problem_set=best)
@@ -89,11 +98,14 @@ def _relabelled(cells: list[Cell], problem_set: ProblemSet) -> list[Cell]:
     place, result = -1, []
 
     def resembles(cell: Cell, original: Cell, is_next: bool) -> bool:
-        if original.label not in lost or cell.kind != original.kind:
+        if original.label not in lost:
+            return False
+        if original.label in names and original.kind == "code":
+            return is_next and bool(_landmarks([cell]) & names[original.label])
+        if cell.kind != original.kind:
             return False
         if original.label in names:
-            same_task = cell.kind != "code" or _landmarks([cell]) & names[original.label]
-            return is_next and bool(same_task)
+            return is_next
         if cell.kind != "code":  # under its heading, a student may have typed into the question
             return cell.text.strip().split("\n")[0] == original.text.strip().split("\n")[0]
         return cell.text.split() == original.text.split()
@@ -108,7 +120,27 @@ def _relabelled(cells: list[Cell], problem_set: ProblemSet) -> list[Cell]:
     return result
 
 
-def code_to_run(submission: Submission, master: NotebookNode) -> list[NotebookNode]:
+def model_answers(problem_set: ProblemSet) -> list[Cell]:
+    return list(map(_cell, problem_set.answers))
+
+
+def answers_as_text(submission: Submission) -> dict[str, str]:
+    """The label of each coding answer that became Markdown or raw, with its code.
+
+    There is none if it is not Python, or is a draft of functions that a code cell defines.
+    """
+    coding = {grade_id(c) for c in submission.problem_set.answers if c.cell_type == "code"}
+    defined = _landmarks([c._replace(label=None) for c in submission.cells if c.kind == "code"])
+    found = {}
+    for cell in submission.cells:
+        if cell.label in coding and cell.kind != "code":
+            code = re.sub(r"(?m)^```.*", "", cell.text)
+            own = _landmarks([cell._replace(label=None)])
+            found[cell.label] = code if _statements(code) and not (own and own <= defined) else ""
+    return found
+
+
+def code_to_run(given: list[Cell], master: NotebookNode) -> list[NotebookNode]:
     """The teacher's code cells in the teacher's order, with the student's code between them.
 
     Tests and other locked cells come from `master`, whatever became of the student's copies.
@@ -120,7 +152,7 @@ def code_to_run(submission: Submission, master: NotebookNode) -> list[NotebookNo
     preceding: dict[str | None, list[NotebookNode]] = defaultdict(list)
     following: dict[str | None, list[NotebookNode]] = defaultdict(list)
     place = None
-    for cell in submission.cells:
+    for cell in given:
         original = teachers.get(cell.label)
         place = cell.label if original else place
         if cell.kind != "code" or not cell.text.strip() or cell.text in unlabelled:
@@ -149,8 +181,7 @@ def code_to_run(submission: Submission, master: NotebookNode) -> list[NotebookNo
 
 
 def _own(text: str, label: str) -> NotebookNode:
-    source = _INSTALL.sub(r"\1pass  # an installation, which the grader skips", text)
-    return new_code_cell(source, metadata={"label": label, "own": True})
+    return new_code_cell(text, metadata={"label": label, "own": True})
 
 
 def _additions(text: str, original: NotebookNode) -> str:
@@ -164,7 +195,7 @@ def _additions(text: str, original: NotebookNode) -> str:
 
 def _statements(text: str) -> list[ast.stmt]:
     try:
-        return ast.parse(re.sub(r"(?m)^[%!].*", "", _INSTALL.sub(r"\1pass", text))).body
+        return ast.parse(TransformerManager().transform_cell(text)).body
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return []
 

@@ -28,6 +28,8 @@ def points(rows):
         ("doejane_LATE_12_67999_ps1-1.ipynb", ("Canvas", "doejane", "12", True, 67999)),
         ("doe_jane_late_12_345_a_6_789_b.ipynb", ("Canvas", "doe_jane", "12", True, 345)),
         ("李明_7_345_ps1.ipynb", ("Canvas", "李明", "7", False, 345)),
+        ("สมศักดิ์_7_345_ps1.ipynb", ("Canvas", "สมศักดิ์", "7", False, 345)),
+        ("शर्माप्रिया_LATE_7_345_ps1.ipynb", ("Canvas", "शर्माप्रिया", "7", True, 345)),
         ("group2_7_text.html", ("Canvas", "group2", "7")),
         ("LATE_anon_aB3xZ_345_ps1.ipynb", ("Canvas", "", "anon_aB3xZ", True, 345)),
         ("anon_aB3xZ_345_ps1.ipynb", ("Canvas", "", "anon_aB3xZ", False, 345)),
@@ -104,19 +106,12 @@ def test_a_canvas_class_and_its_gradebook_file(tmp_path, hand_in, grade):
     }
     for student in ("kimbo_333", "leeal_444"):
         assert "ps1.py is not a notebook" in rows[student, "ps1"]["notes"]
-    table = [list(row.items()) for row in read_rows(tmp_path / "grades-canvas.csv")]
-    header = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "ps1-tiny", "ps2-small"]
-    assert table == [
-        list(zip(header, [name, key, "", "", "", *marks]))
-        for name, key, *marks in [
-            ("Points Possible", "", "7", "5"),
-            ("doejane_222", "222", "", "0"),  # the written answer awaits its mark
-            ("kimbo_333", "333", "0", "0"),
-            ("leeal_444", "444", "0", "0"),
-            ("smithjane_12345", "12345", "", "5"),
-            ("wudi_555", "555", "0", "0"),
-        ]
+    header = ["Student", "ID", "SIS User ID", "SIS Login ID", "Section", "ps2-small"]
+    assert [list(row.items()) for row in read_rows(tmp_path / "grades-canvas-ps2-small.csv")] == [
+        list(zip(header, [name, key, "", "", "", "5"]))
+        for name, key in [("Points Possible", ""), ("smithjane_12345", "12345")]
     ]
+    assert len(read_rows(tmp_path / "grades-canvas.csv")) == 1  # set 1 awaits its written marks
     assert not (tmp_path / "grades-moodle.csv").exists()
 
 
@@ -179,12 +174,11 @@ def test_moodles_worksheets_give_emails_lateness_and_absentees(tmp_path, moodle,
         ("Li Ming (li2@example.org)", "ps2"): "5",
     }
     assert [row["late"] for row in rows.values() if row["late"]] == ["2 days 1 hour late"]
-    table = read_rows(tmp_path / "grades-moodle.csv")
-    assert [(row["Email address"], row["ps1-tiny"], row["ps2-small"]) for row in table] == [
-        ("al@example.org", "0", "0"),
-        ("li1@example.org", "-", "0"),
-        ("li2@example.org", "-", "5"),
-        ("zoe@example.org", "-", "5"),
+    assert rows["Al Late", "ps1"]["status"] == "missing"
+    table = read_rows(tmp_path / "grades-moodle-ps2-small.csv")
+    assert [(row["Email address"], row["ps2-small"]) for row in table] == [
+        ("li2@example.org", "5"),
+        ("zoe@example.org", "5"),
     ]
 
 

@@ -14,7 +14,9 @@ from tiny_course import read_rows
 
 # isort: split
 import course
+from coursekit.archives import Entry
 from coursekit.problem_sets import RELEASE, SOURCE, is_test, problem_sets
+from coursekit.submissions import read_submission
 
 FIRST = "ps1-chains"
 
@@ -28,6 +30,7 @@ def private(tmp_path):
     kept.metadata.nbgrader.points = 9
     notebook.cells = [cell for cell in notebook.cells if cell not in others]
     nbformat.write(notebook, path)
+    (path.parent / "payoffs.csv").write_text("1,2")
     return tmp_path / "private"
 
 
@@ -36,6 +39,7 @@ def test_private_sets_are_released_and_graded_in_place_of_the_books(tmp_path, pr
     assert course.main(["release", "--private", str(private)]) == 0
     assert (RELEASE / FIRST / f"{FIRST}.ipynb").read_text() == public
     assert '"points": 9' in (private / "release" / FIRST / f"{FIRST}.ipynb").read_text()
+    assert (private / "release" / FIRST / "payoffs.csv").read_text() == "1,2"
 
     shutil.copytree(private / "source" / FIRST, tmp_path / "in" / "ann")
     grade = ["grade", str(tmp_path / "in"), "--out", str(tmp_path / "grades.csv"), "--private"]
@@ -53,14 +57,21 @@ def test_the_kit_is_all_that_a_student_needs(tmp_path, private):
     (wheel,) = kit.glob("*.whl")
     notebooks = {path.stem: path.read_text() for path in kit.glob("*.ipynb")}
     assert notebooks == {each.name: each.handout for each in sets}
-    assert len(list(kit.iterdir())) == len(sets) + 2
+    assert len(list(kit.iterdir())) == len(sets) + 4
+    assert (kit / "payoffs.csv").read_text() == "1,2"
+    reading = {path.name: path.read_text("utf-8") for path in kit.glob("reading/*")}
+    assert "image/png" in reading["18-moving-costs.ipynb"]
+    links = set(re.findall(r"\]\(([\w-]+\.ipynb)", "".join(reading.values())))
+    assert "01-game.ipynb" in links and links <= set(reading)
+    # A student who hands in the whole kit has not handed in the chapters.
+    assert not [p for p in kit.glob("reading/*") if read_submission(Entry((), p), sets)]
     with zipfile.ZipFile(wheel) as archive:
         assert all(re.match(r"zdlib[/-]", name) for name in archive.namelist())
         assert not [name for name in archive.namelist() if name.endswith(".ipynb")]
 
     instructions = (kit / "README.txt").read_text()
     (requirement,) = set(re.findall(r'pip install "(.*?)"', instructions))
-    assert len(instructions.splitlines()) == 3
+    assert len(instructions.splitlines()) == 4
     venv.create(home := tmp_path / "environment")
     python = shutil.which(home / ("Scripts" if os.name == "nt" else "bin") / "python")
     pip = [sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", requirement]

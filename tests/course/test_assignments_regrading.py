@@ -17,21 +17,6 @@ RIGHT, WRONG = answered(), answered(second="def square(x):\n    return x")
 OLD_TABLE = Path(__file__).parent / "release-0.1" / "grades.csv"  # as version 0.1 wrote it
 
 
-@pytest.fixture
-def type_in(tmp_path):
-    """Type into a student's first row, as in a spreadsheet."""
-
-    def edit(student, **cells):
-        rows = read_rows(tmp_path / "grades.csv")
-        next(row for row in rows if row["student"] == student).update(cells)
-        with (tmp_path / "grades.csv").open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, list(rows[0] | cells))
-            writer.writeheader()
-            writer.writerows(rows)
-
-    return edit
-
-
 def sums(row):
     return row["task_2"], row["autograded"], row["total"]
 
@@ -72,7 +57,7 @@ def test_added_columns_comments_and_notes_stay(tmp_path, hand_in, grade, type_in
     hand_in("ann/tiny.ipynb", RIGHT)
     grade()
     typed = {"Penalty": "-2", "comment": 'Good,\n"mostly"', "late": "excused", "platform_id": "9"}
-    type_in("ann", **typed, notes="ask the tutor")
+    type_in("ann", **typed, written="1", notes="ask the tutor")
     grade()
     row = grade()["ann"]
     assert typed.items() <= row.items() and row["your_notes"] == "ask the tutor"
@@ -101,11 +86,9 @@ def test_downloads_can_be_graded_one_at_a_time(tmp_path, hand_in, grade, type_in
     grade(sets=BOTH, folder="in/2.zip")
     grade(sets=BOTH, folder="in/3.zip")
     table = read_rows(tmp_path / "grades-canvas.csv")[1:]
-    assert [(row["ID"], row["ps1-tiny"], row["ps2-small"]) for row in table] == [
-        ("1", "7", "5"),
-        ("2", "2", ""),
-        ("3", "", ""),
-    ]
+    assert [(row["ID"], row["ps1-tiny"], row["ps2-small"]) for row in table] == [("1", "7", "5")]
+    table = read_rows(tmp_path / "grades-canvas-ps1-tiny.csv")[1:]
+    assert [(row["ID"], row["ps1-tiny"]) for row in table] == [("1", "7"), ("2", "2")]
     report = (tmp_path / "grades-reports/bo_2/ps1-tiny.html").read_text()
     assert "2 of 7" in report and "7 is not 49" in report
 
