@@ -3,6 +3,7 @@ PYTHON ?= python3
 NOTEBOOKS ?=
 SUBMISSIONS ?= assignments/submissions
 PRIVATE :=
+RERUN :=
 OWN_SETS = $(if $(PRIVATE),--private "$(PRIVATE)")
 
 .PHONY: book pdf test lint lab refresh bench timings assignments grade clean
@@ -18,4 +19,4 @@ assignments:
 	$(PYTHON) tools/make.py $@ $(OWN_SETS)
 
 grade:
-	$(PYTHON) tools/make.py $@ "$(SUBMISSIONS)" $(OWN_SETS)
+	$(PYTHON) tools/make.py $@ "$(SUBMISSIONS)" $(OWN_SETS) $(if $(RERUN),--rerun)

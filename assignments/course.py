@@ -86,10 +86,8 @@ def parser() -> argparse.ArgumentParser:
 def main(argv: list[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     # nbgrader takes seconds to import, which --help should not wait for.
-    from coursekit.grading import grade_folder
     from coursekit.kit import write_kit
     from coursekit.problem_sets import ASSIGNMENTS, CourseError, problem_sets, release
-    from coursekit.running import Settings
 
     private = arguments.private and arguments.private.expanduser()
     home = private or ASSIGNMENTS
@@ -101,6 +99,10 @@ def main(argv: list[str] | None = None) -> int:
             write_kit(home / "kit.zip", problem_sets(private))
             print(f"Wrote {home / 'kit.zip'}")
         else:
+            # These need packages that the environment for the kit alone does not have.
+            from coursekit.grading import grade_folder
+            from coursekit.running import Settings
+
             settings = Settings(arguments.timeout, arguments.seed, arguments.rerun)
             submissions, out = arguments.folder.expanduser(), arguments.out.expanduser()
             grade_folder(submissions, out, problem_sets(private), settings)

@@ -21,13 +21,13 @@ UNFINISHED = "unfinished"
 TASKS = "book pdf test lint lab refresh bench timings assignments grade clean".split()  # noqa: SIM905
 UV = "uv==0.13.15"
 # What the lighter tasks need. Versions come from requirements.txt; other tasks install all of it.
-BOOK = (
-    "jupyter-book setuptools sphinx-exercise sphinx-mathjax-offline sphinx-proof sphinx-reredirects"
-)
+BOOK = ["--editable=.[symbolic,printed,scip]", "jupyter-book", "setuptools", "sphinx-exercise"]
+BOOK += ["sphinx-mathjax-offline", "sphinx-proof", "sphinx-reredirects"]
 NEEDS = {
-    "book": ["--editable=.[symbolic,printed,scip]", *BOOK.split()],
-    "pdf": ["--editable=.[symbolic,printed,scip]", *BOOK.split(), "playwright", "pypdf"],
-    "refresh": ["--editable=.[symbolic,printed,scip]", *BOOK.split()],
+    "book": BOOK,
+    "refresh": BOOK,
+    "pdf": [*BOOK, "playwright", "pypdf"],
+    "assignments": ["--editable=.", "nbgrader"],
 }
 JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
 
@@ -136,7 +136,7 @@ def full_path(path: str) -> str:
     return os.path.abspath(os.path.expanduser(path))
 
 
-def perform(task: str, paths: list, private: str = "") -> None:
+def perform(task: str, paths: list, private: str = "", rerun: bool = False) -> None:
     own_sets = ["--private", full_path(private)] if private else []
     notebooks = paths or sorted(f"chapters/{p.name}" for p in ROOT.glob("chapters/[!.]*.ipynb"))
     if task == "book":
@@ -161,7 +161,8 @@ def perform(task: str, paths: list, private: str = "") -> None:
         python("assignments/course.py", "release", *own_sets)
         python("assignments/course.py", "kit", *own_sets)
     elif task == "grade":
-        python("assignments/course.py", "grade", *(paths or ["assignments/submissions"]), *own_sets)
+        given = [*(paths or ["assignments/submissions"]), *own_sets, *["--rerun"] * rerun]
+        python("assignments/course.py", "grade", *given)
     else:
         commands = {
             "lab": ["-m", "jupyterlab", "chapters"],
@@ -178,12 +179,14 @@ def main() -> None:
         "paths", nargs="*", help="notebooks for test and refresh, or the submissions for grade"
     )
     parser.add_argument("--private", help="a folder of changed sets, for assignments and grade")
+    parser.add_argument("--rerun", action="store_true", help="for grade: ignore the saved runs")
     options = parser.parse_intermixed_args()
     if options.paths and options.task not in ("test", "refresh", "grade"):
         parser.error(f"{options.task} takes no paths")
     if options.task != "clean":
         prepare(options.task)
-        perform(options.task, [full_path(path) for path in options.paths], options.private)
+        paths = [full_path(path) for path in options.paths]
+        perform(options.task, paths, options.private, options.rerun)
     elif (ROOT / "_build").exists():
         shutil.rmtree(ROOT / "_build")
 

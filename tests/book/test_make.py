@@ -57,10 +57,17 @@ def test_a_task_installs_only_its_needs_and_pip_steps_in_for_uv(make, monkeypatc
 def test_paths_may_follow_an_option_and_start_with_a_tilde(make, monkeypatch):
     monkeypatch.setattr(make, "prepare", lambda task: None)
     monkeypatch.setattr(make, "python", lambda *given: calls.extend(given))
-    monkeypatch.setattr(sys, "argv", ["make.py", "grade", "--private", "~/sets", "~/class"])
+    monkeypatch.setattr(
+        sys, "argv", ["make.py", "grade", "--private", "~/sets", "~/class", "--rerun"]
+    )
     calls = []
     make.main()
-    assert calls[2:] == [str(Path.home() / "class"), "--private", str(Path.home() / "sets")]
+    assert calls[2:] == [
+        str(Path.home() / "class"),
+        "--private",
+        str(Path.home() / "sets"),
+        "--rerun",
+    ]
 
 
 def test_the_environment_is_replaced_only_when_it_is_of_no_use(make, monkeypatch, capsys):
