@@ -67,7 +67,9 @@ def install(needs: list) -> bool:
         uv = shutil.which("uv", path=str(BIN))
     if uv:
         # uv reads none of pip's settings, so on a network with a mirror it may fail.
-        command = [uv, "pip", "install", "--quiet", "--python", PYTHON, *wanted]
+        # Without bytecode, a Python that may not write any would compile at every import.
+        command = [uv, "pip", "install", "--quiet", "--compile-bytecode", "--python", PYTHON]
+        command += wanted
         if not subprocess.call(command, cwd=ROOT, env={"UV_SYSTEM_CERTS": "1", **os.environ}):
             return True
     print("uv could not do it, so pip will try, which takes a few minutes.", flush=True)

@@ -7,6 +7,7 @@ import json
 import re
 
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from site_checks import ROOT, browser, faults, headless, unavailable
 
@@ -49,6 +50,13 @@ def tab(shared_tab):
 def test_page_has_no_faults(tab, name):
     found = faults(tab, SITE, name)
     assert not found, json.dumps(found, indent=1, ensure_ascii=False)
+    if (
+        "claims" not in name
+        and (answer := tab.page.locator(".verdict p", has_text="We find")).count()
+    ):
+        tab.resize(headless.SCREENS["desktop"])
+        tab.page.evaluate("scrollTo({top: 0, behavior: 'instant'})")
+        expect(answer).to_be_in_viewport(ratio=1)  # a card gives its answer on the first screen
 
 
 def test_the_root_leads_to_the_front_page_with_chapters_numbered_in_one_run(tab):
@@ -84,17 +92,13 @@ def test_the_first_screen_has_a_way_in_for_each_reader(tab, screen):
         expect(article.locator("li", has_text=reader)).to_be_in_viewport(ratio=1)
 
 
-def test_a_card_gives_its_answer_on_the_first_screen_and_its_claims_are_listed(tab):
-    def claims(page):
-        return page.locator("article .verdict li").all_inner_texts()
+def test_the_page_of_claims_lists_those_of_the_cards(root):
+    def claims(name):
+        page = BeautifulSoup((SITE / f"chapters/{name}.html").read_text("utf-8"), "html.parser")
+        return [claim.text.split() for claim in page.select("article .verdict li")]
 
-    listed = claims(tab.open("chapters/claims.html"))
-    on_cards = []
-    for name in (page.stem for page in cards.pages_in_order(ROOT) if cards.cards_on(page)):
-        page = tab.open(f"chapters/{name}.html")
-        expect(page.locator(".verdict p", has_text="We find")).to_be_in_viewport(ratio=1)
-        on_cards += claims(page)
-    assert listed == on_cards != []
+    with_cards = [page.stem for page in cards.pages_in_order(ROOT) if cards.cards_on(page)]
+    assert claims("claims") == [claim for name in with_cards for claim in claims(name)] != []
 
 
 def test_mathematics_renders_from_disk(root, browser):

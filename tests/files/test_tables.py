@@ -167,7 +167,8 @@ def test_a_number_of_guards_is_found_elsewhere_too(load):
     assert load(TEXT.replace(HEADER, HEADER + ",,resources,2")).guards == 2
     column = TEXT.replace(HEADER, HEADER + ",guards").replace("-1,5\n", "-1,5,2\n")
     assert load(column)[:4] == (GAME, (), (), 2)
-    assert load(column.replace("-1,8", "-1,8,4")) == (GAME, (), None)  # a figure for each target
+    for_each_target = column.replace("-1,8", "-1,8,4")
+    assert load(for_each_target)[:4] == (GAME, ("Ignored column 'guards'.",), (), None)
     assert load("resources 2\n" + aligned(ROWS))[:4] == (GAME, (), (), 2)
     with pytest.warns(UserWarning, match="as 2 and as 3"):
         load("guards,2\nresources,3\n" + TEXT)
