@@ -151,7 +151,8 @@ def perform(task: str, paths: list, private: str = "", rerun: bool = False) -> N
         lint()
     elif task == "test":
         lint()
-        book()  # some tests read the built site
+        # Some tests read the built site. nbval runs the notebooks, so the build need not.
+        book(BOOK_STORED_OUTPUTS="1")
         # Tests and notebooks share one queue, so that no core waits for another.
         workers = ["-n", "logical", "--maxprocesses=8", "--dist=loadfile"]
         nbval = ["--nbval", "--nbval-current-env", "--nbval-cell-timeout=120"]

@@ -170,8 +170,7 @@ def test_a_number_of_guards_is_found_elsewhere_too(load):
     for_each_target = column.replace("-1,8", "-1,8,4")
     assert load(for_each_target)[:4] == (GAME, ("Ignored column 'guards'.",), (), None)
     assert load("resources 2\n" + aligned(ROWS))[:4] == (GAME, (), (), 2)
-    with pytest.warns(UserWarning, match="as 2 and as 3"):
-        load("guards,2\nresources,3\n" + TEXT)
+    assert "as 2 and as 3" in load("guards,2\nresources,3\n" + TEXT).doubts[0]
 
 
 def test_declared_guards_are_never_passed_over_in_silence(load, read):

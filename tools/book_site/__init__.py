@@ -1,5 +1,6 @@
 """The book's Sphinx extension: execution, cards, titles, downloads, search and styles."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,8 @@ STATIC = Path(__file__).parent / "static"
 
 def configure(app: Sphinx, config: Config) -> None:
     config.html_static_path = [*config.html_static_path, str(STATIC)]
+    if os.environ.get("BOOK_STORED_OUTPUTS") == "1":
+        config.nb_execution_mode = "off"
     options = config.html_theme_options
     if not (url := options.get("repository_url")):
         return
