@@ -1,6 +1,6 @@
 """Measure zdlib against its speed goals. Every goal is a ratio or a size, taken within this run.
 
-Times are processor seconds on one thread, the least of several repeats. Takes about three minutes.
+Times are processor seconds on one thread, the least of several repeats. Takes about five minutes.
 """
 
 import argparse
